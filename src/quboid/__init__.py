@@ -1,0 +1,29 @@
+"""Constrained decisions, solved fast on a CPU and checked against their original rules."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from quboid.errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from quboid.rating.job import rate
+    from quboid.rating.scale import Scale
+
+__version__ = "0.1.0"
+__all__ = ["InfeasibleError", "InputError", "Scale", "rate"]
+
+# Loaded on first use, so that `import quboid` and `quboid --help` stay quick.
+_HOMES = {
+    "Scale": "quboid.rating.scale",
+    "rate": "quboid.rating.job",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'quboid' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from quboid.cli.app import main
+
+main()

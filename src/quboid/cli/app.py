@@ -1,0 +1,59 @@
+"""The `quboid` command, and the one place where errors become exit codes."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from quboid import __version__
+from quboid.cli import output
+from quboid.cli.grade import grade
+from quboid.cli.rate import rate
+from quboid.errors import InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (rate, grade):
+    app.command(no_args_is_help=True)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"quboid {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def quboid(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Constrained decisions, solved fast and checked against their rules.
+
+    Exit codes: 0 an answer, 2 bad input, 3 no answer meets the rules, 130 interrupted.
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="quboid")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        output.note(str(error), label="error")
+        sys.exit(output.BAD_INPUT)
+    except OSError as error:
+        # Files raise InputError, so this is standard output. Python would flush it again on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            output.note(str(error), label="error")
+        sys.exit(1)

@@ -1,0 +1,91 @@
+"""Results go to standard output; progress and notes go to standard error."""
+
+import json
+import shlex
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from time import monotonic
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import typer
+
+from quboid.errors import InfeasibleError
+from quboid.progress import COMPILING, Listener, Progress
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
+SECONDS_BETWEEN_LOG_LINES = 3.0
+
+
+def note(message: str, label: str = "note") -> None:
+    print(f"{label}: {message}", file=sys.stderr)
+
+
+def show(parts: Iterable["RenderableType"]) -> None:
+    from rich.console import Console
+
+    console = Console(width=None if sys.stdout.isatty() else 10_000)
+    with console.capture() as captured:
+        for part in parts:
+            console.print(part)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def show_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def refuse(error: InfeasibleError, as_json: bool, more: Mapping[str, Any]) -> NoReturn:
+    """Say why there is no answer. `more` holds the command's own JSON keys."""
+    conflict = [_flag(name) for name in error.conflict]
+    suggestions = [_flags(suggestion.changes) for suggestion in error.suggestions]
+    if as_json:
+        verdict = {"status": error.status, "objective": None, "bound": None, "seconds": error.seconds}
+        show_json({**verdict, "reason": error.reason, "conflict": conflict, "suggestions": suggestions, **more})
+        raise typer.Exit(NO_ANSWER)
+    print(error.reason)
+    if conflict:
+        print(f"At odds: {', '.join(conflict)}")
+    if suggestions:
+        print("\nEach of these was solved and works when added to the command:")
+        commands = [shlex.join(flags) for flags in suggestions]
+        for command, suggestion in zip(commands, error.suggestions, strict=True):
+            print(f"  {command:<{max(map(len, commands))}}  {suggestion.description}")
+    raise typer.Exit(NO_ANSWER)
+
+
+@contextmanager
+def progress_display() -> Iterator[Listener]:
+    """A live line on a terminal; in a log, a line every few seconds."""
+    from rich.console import Console
+    from rich.status import Status
+
+    live = Status("working", console=Console(stderr=True)) if sys.stderr.isatty() else None
+    last_logged = monotonic()
+
+    def listen(progress: Progress) -> None:
+        nonlocal last_logged
+        figures = (("best", progress.objective), ("bound", progress.bound))
+        line = ", ".join([progress.stage, *(f"{name} {value:.9g}" for name, value in figures if value is not None)])
+        if progress == COMPILING:
+            note("compiling the solver for this computer; this happens once, and takes some seconds")
+        if live:
+            live.update(line)
+        elif monotonic() - last_logged > SECONDS_BETWEEN_LOG_LINES:
+            note(line, label="progress")
+            last_logged = monotonic()
+
+    with live or nullcontext():
+        yield listen
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _flags(changes: Mapping[str, Any]) -> list[str]:
+    words = ("off" if value is None else str(value).removesuffix(".0") for value in changes.values())
+    return [part for name, word in zip(changes, words, strict=True) for part in (_flag(name), word)]

@@ -1,0 +1,45 @@
+"""The two ways in which a job says no."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the place and the cause."""
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A change of settings that has been solved and is known to work."""
+
+    changes: Mapping[str, Any]
+    """Keyword arguments to lay over those of the call that failed."""
+    description: str
+
+
+class InfeasibleError(Exception):
+    """No answer meets the rules (status `infeasible`), or none was found in time (status `unknown`)."""
+
+    def __init__(
+        self,
+        reason: str,
+        *,
+        status: Literal["infeasible", "unknown"] = "infeasible",
+        conflict: Sequence[str] = (),
+        suggestions: Sequence[Suggestion] = (),
+        seconds: float = 0.0,
+    ) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.status = status
+        self.conflict = tuple(conflict)
+        self.suggestions = tuple(suggestions)
+        self.seconds = seconds
+
+    def __str__(self) -> str:
+        lines = [self.reason]
+        for suggestion in self.suggestions:
+            arguments = ", ".join(f"{name}={value!r}" for name, value in suggestion.changes.items())
+            lines.append(f"  {arguments} works: {suggestion.description}")
+        return "\n".join(lines)

@@ -1,0 +1,52 @@
+"""A sheet of text cells, whatever file it came from, and where in it the header lies."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+# `typed`: the file stores numbers as numbers. `point`: its kind of file normally writes a decimal point.
+NumberStyle = Literal["typed", "point", "either"]
+
+PADDING = " \t\r\n\0\xa0\u2007\u2009\u202f\u200b\u3000\ufeff"
+ROWS_ABOVE_HEADER = 100
+MAX_COLUMNS = 16_384
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns are named by position, from "0". They are lazy, so a wide file costs only the columns that are used."""
+
+    cells: pl.LazyFrame
+    number_style: NumberStyle
+    names: list[str] | None = None
+    """Given where the format keeps them apart from the cells."""
+    field_counts: NDArray[np.int64] | None = None
+    """For text files, how many fields each row has."""
+    notes: list[str] = field(default_factory=list)
+
+
+def key(name: str) -> str:
+    """A name without its case, spaces and separators: `Credit Score ` and `credit_score` are the same column."""
+    return re.sub(r"[\s_.\-\0\u200b\ufeff]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def header_row(rows: Sequence[Sequence[str | None]], expected: Collection[str]) -> tuple[int, int]:
+    """Which row is the header, and how many of the expected names it has.
+
+    It is the row with the most such names. Titles above a table are narrower than it, so the first row of full width
+    wins a tie.
+    """
+    keys = {key(name) for name in expected}
+    filled = [{key(cell) for cell in row if cell} - {""} for row in rows]
+    widths = Counter(len(cells) for cells in filled if cells)
+    usual_width = max(widths, key=lambda width: (widths[width], width), default=0)
+    ranks = [(len(cells & keys), min(len(cells), usual_width)) for cells in filled]
+    best = max(range(len(rows)), key=ranks.__getitem__, default=0)
+    return best, ranks[best][0] if ranks else 0

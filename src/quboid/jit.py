@@ -1,0 +1,45 @@
+"""Numba, set up the same way for every compiled loop."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from quboid.progress import COMPILING, Listener
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, keep the machine code on disk, and run without the interpreter's lock."""
+    try:
+        return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+    except RuntimeError:  # no folder is writable, so each process compiles for itself
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+
+
+def helper(function: Function) -> Function:
+    """A function that only kernels call. It needs no wrapper for Python, which shortens compilation."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(function, **options))
+
+
+@contextmanager
+def announced_compilation(listener: Listener) -> Iterator[None]:
+    """Tell `listener` once if Numba has to compile. Loading from the cache raises no event."""
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                listener(COMPILING)
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

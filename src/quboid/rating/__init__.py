@@ -1,0 +1,1 @@
+"""Cutting scored borrowers into the best rating scale that the rules allow."""

@@ -1,0 +1,116 @@
+"""The nearest settings that do have a scale. Each is solved and checked before it is offered."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from quboid.errors import Suggestion
+from quboid.progress import Clock
+from quboid.rating.book import Book
+from quboid.rating.conflict import SWITCHED_OFF, rules_in_force
+from quboid.rating.decimals import shortest_between
+from quboid.rating.exact.problem import Problem
+from quboid.rating.exact.search import any_scale
+from quboid.rating.rules import Rules
+from quboid.rating.verdict import checked_scale
+
+Changes = dict[str, Any]
+
+# Every number of two significant digits from 1e-6 up to 1.
+ROUND_NUMBERS = (*(float(f"{digits}e{exponent}") for exponent in range(-7, -1) for digits in range(10, 100)), 1.0)
+NEAREST = {
+    "max_share": "the smallest cap",
+    "min_share": "the largest minimum size",
+    "max_concentration": "the lowest concentration limit",
+    "heterogeneity": "the strictest level",
+}
+
+
+def suggest(book: Book, rules: Rules, most_grades: int, clock: Clock) -> list[Suggestion]:
+    names = rules_in_force(book, rules)
+    suggestions: list[Suggestion] = []
+    for place, name in enumerate(["grades", *names]):
+        trials = _Trials(book, rules, clock.share(max(2, len(names) + 1 - place)))
+        suggestions += trials.other_grades(most_grades) if name == "grades" else trials.loosened(name)
+    if all("grades" in suggestion.changes for suggestion in suggestions):
+        suggestions += _Trials(book, rules, clock).combined(names, fewer_grades=not suggestions)
+    return suggestions
+
+
+@dataclass
+class _Trials:
+    book: Book
+    rules: Rules
+    clock: Clock
+    undecided: bool = False
+
+    def works(self, changes: Changes) -> bool:
+        rules = replace(self.rules, **changes)
+        outcome = any_scale(Problem.of(self.book, rules), self.clock.share(3))
+        if outcome.best:
+            checked_scale(self.book, rules, "concentration", outcome.best.cuts, proven=False)
+        self.undecided |= not (outcome.best or outcome.proven)
+        return outcome.best is not None
+
+    def described(self, extreme: str) -> str:
+        """An extreme is only claimed when everything beyond it was proven to fail."""
+        return f"{extreme} {'found in time' if self.undecided else 'possible'}"
+
+    def first_grades(self, counts: Iterable[int], changes: Changes) -> int | None:
+        in_time = (count for count in counts if self.clock.remaining)
+        return next((count for count in in_time if self.works({**changes, "grades": count})), None)
+
+    def other_grades(self, most_grades: int) -> Iterator[Suggestion]:
+        asked = self.rules.grades
+        if fewer := self.first_grades(range(asked - 1, 1, -1), {}):
+            uncapped = replace(self.rules, grades=fewer).cap > self.rules.cap
+            aside = " (the usual cap is off with so few)" if uncapped else ""
+            yield Suggestion({"grades": fewer}, self.described("the most grades") + f" below {asked}" + aside)
+        # Only the cap and the concentration limit can be easier to meet with more grades.
+        if self.works({"max_share": 1.0, "max_concentration": 1.0}) and (
+            more := self.first_grades(range(asked + 1, most_grades + 1), {})
+        ):
+            yield Suggestion({"grades": more}, self.described("the fewest grades") + f" above {asked}")
+
+    def loosened(self, name: str) -> Iterator[Suggestion]:
+        if name == "heterogeneity" and self.rules.heterogeneity_test == "t" and self.works({"heterogeneity_test": "z"}):
+            yield Suggestion({"heterogeneity_test": "z"}, "the one-sided z test, at the same level")
+        self.undecided = False
+        if self.works({name: SWITCHED_OFF[name]}):
+            value = self.nearest(name, {})
+            yield Suggestion({name: value}, "no test" if value is None else self.described(NEAREST[name]))
+
+    def combined(self, names: list[str], fewer_grades: bool) -> Iterator[Suggestion]:
+        """Switch every rule off, then bring each back as far as it will go."""
+        changes = {name: SWITCHED_OFF[name] for name in names}
+        grades = self.first_grades(range(self.rules.grades, 1, -1)[: None if fewer_grades else 1], changes)
+        if grades is None:
+            return
+        if grades != self.rules.grades:
+            changes["grades"] = grades
+        for name in names:
+            others = {other: value for other, value in changes.items() if other != name}
+            changes = others if self.works(others) else {**changes, name: self.nearest(name, others)}
+        if changes:
+            yield Suggestion(changes, "no single change was enough" if len(changes) > 1 else "a looser rule")
+
+    def nearest(self, name: str, others: Changes) -> float | None:
+        """Bisect for the strictest value of a rule that is known to work when switched off."""
+        steps, value_at = self.looser_values(name)
+        low, high = 0, len(steps)
+        while low < high and self.clock.remaining:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.works({**others, name: value_at(steps[middle])}) else (middle + 1, high)
+        self.undecided |= low < high
+        return value_at(steps[high]) if high < len(steps) else SWITCHED_OFF[name]
+
+    def looser_values(self, name: str) -> tuple[Sequence[Any], Callable[[Any], float]]:
+        """Ever looser steps of a rule, and the setting for each. Shares move one borrower at a time."""
+        size = self.book.size
+        if name == "max_share":
+            caps = range(self.rules.largest(size) + 1, size)
+            return caps, lambda cap: shortest_between((cap - 1) / size, cap / size)
+        if name == "min_share":
+            floors = range(self.rules.smallest(size) - 1, 0, -1)
+            return floors, lambda floor: -shortest_between(-(floor + 1) / size, -floor / size)
+        return [value for value in ROUND_NUMBERS if value > getattr(self.rules, name)], float
