@@ -35,7 +35,11 @@ class Book:
         bad = np.bincount(np.searchsorted(distinct, np.sort(values[flags])), minlength=len(distinct))
         rising = cls(distinct, counts, bad, "risky")
         direction = high_scores or ("safe" if rising.discrimination < 0 else "risky")
-        return rising if direction == "risky" else cls(distinct[::-1], counts[::-1], bad[::-1], "safe")
+        return rising if direction == "risky" else rising.reversed()
+
+    def reversed(self) -> "Book":
+        direction: Direction = "safe" if self.high_scores == "risky" else "risky"
+        return Book(self.scores[::-1], self.counts[::-1], self.defaults[::-1], direction)
 
     @property
     def size(self) -> int:

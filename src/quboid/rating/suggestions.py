@@ -29,6 +29,8 @@ NEAREST = {
 def suggest(book: Book, rules: Rules, most_grades: int, clock: Clock) -> list[Suggestion]:
     names = rules_in_force(book, rules)
     suggestions: list[Suggestion] = []
+    if book.discrimination < 0 and _Trials(turned := book.reversed(), rules, clock.share(2)).works({}):
+        suggestions.append(Suggestion({"high_scores": turned.high_scores}, "the direction that the defaults show"))
     for place, name in enumerate(["grades", *names]):
         trials = _Trials(book, rules, clock.share(max(2, len(names) + 1 - place)))
         suggestions += trials.other_grades(most_grades) if name == "grades" else trials.loosened(name)
