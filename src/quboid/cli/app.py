@@ -1,5 +1,7 @@
 """The `quboid` command, and the one place where errors become exit codes."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -41,6 +43,9 @@ def quboid(
 
 
 def main() -> None:
+    # Importing the libraries makes many lasting objects. Looking for garbage among them is a quarter of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
