@@ -1,8 +1,10 @@
 """Timing a call or a whole process, and printing what was found."""
 
+import csv
 import os
 import subprocess
 import sys
+from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
@@ -20,6 +22,13 @@ class Process(NamedTuple):
     megabytes: float
     out: str
     err: str
+
+
+class Known(NamedTuple):
+    path: Path
+    name: str
+    maximize: bool
+    value: float
 
 
 def python(*arguments, **environment):
@@ -46,3 +55,12 @@ def row(*cells):
 
 def target(met, claim):
     print(f"{'met   ' if met else 'MISSED'} {claim}", flush=True)
+
+
+def best_known(data, folder):
+    """The rows of best_known.csv for one folder."""
+    with (data / "best_known.csv").open() as file:
+        rows = [entry for entry in csv.DictReader(file) if entry["file"].startswith(f"{folder}/")]
+    return [
+        Known(data / entry["file"], entry["instance"], entry["sense"] == "max", float(entry["value"])) for entry in rows
+    ]

@@ -6,16 +6,25 @@ from typing import TYPE_CHECKING, Any
 from quboid.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from quboid.formats.problems import read, write
+    from quboid.model.qubo import Qubo
+    from quboid.model.solution import Solution
     from quboid.rating.job import rate
     from quboid.rating.scale import Scale
+    from quboid.solvers.solve import solve
 
 __version__ = "0.1.0"
-__all__ = ["InfeasibleError", "InputError", "Scale", "rate"]
+__all__ = ["InfeasibleError", "InputError", "Qubo", "Scale", "Solution", "rate", "read", "solve", "write"]
 
 # Loaded on first use, so that `import quboid` and `quboid --help` stay quick.
 _HOMES = {
+    "Qubo": "quboid.model.qubo",
     "Scale": "quboid.rating.scale",
+    "Solution": "quboid.model.solution",
     "rate": "quboid.rating.job",
+    "read": "quboid.formats.problems",
+    "solve": "quboid.solvers.solve",
+    "write": "quboid.formats.problems",
 }
 
 

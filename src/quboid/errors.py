@@ -1,7 +1,8 @@
-"""The two ways in which a job says no."""
+"""The two ways in which a job says no, and the checks of arguments that all jobs share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, Literal
 
 
@@ -43,3 +44,19 @@ class InfeasibleError(Exception):
             arguments = ", ".join(f"{name}={value!r}" for name, value in suggestion.changes.items())
             lines.append(f"  {arguments} works: {suggestion.description}")
         return "\n".join(lines)
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def check_whole(name: str, value: object, least: int = 1) -> None:
+    """None passes, since it stands for the default."""
+    if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def excerpt(text: str) -> str:
+    """A user's text, quoted and cut to a length that suits a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

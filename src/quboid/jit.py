@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from quboid.progress import COMPILING, Listener
+from quboid.progress import COMPILING, SOLVING_TIME, Listener
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,20 +26,23 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(function, **options))
 
 
+class _Watcher(event.Listener):  # type: ignore[misc]
+    def __init__(self, started: Callable[[], None], ended: Callable[[], None] = lambda: None) -> None:
+        self.started, self.ended = started, ended
+
+    def on_start(self, _: object) -> None:
+        self.started()
+
+    def on_end(self, _: object) -> None:
+        self.ended()
+
+
+event.register("numba:compiler_lock", _Watcher(SOLVING_TIME.pause, SOLVING_TIME.resume))
+
+
 @contextmanager
 def announced_compilation(listener: Listener) -> Iterator[None]:
-    """Tell `listener` once if Numba has to compile. Loading from the cache raises no event."""
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        told = False
-
-        def on_start(self, _: object) -> None:
-            if not self.told:
-                self.told = True
-                listener(COMPILING)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
+    """Tell `listener` once if Numba has to compile. Loading from the cache raises no such event."""
+    news = [COMPILING]
+    with event.install_listener("numba:compile", _Watcher(lambda: listener(news.pop()) if news else None)):
         yield

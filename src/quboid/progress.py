@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from threading import Lock
 from time import perf_counter
 
 from quboid.errors import InputError
@@ -30,16 +31,41 @@ class OutOfTimeError(Exception):
     """Unwinds a search whose time is up. It never reaches a user."""
 
 
+class SolvingTime:
+    """Seconds that stand still while code is compiled or loaded, so that a first run finds what later runs do."""
+
+    def __init__(self) -> None:
+        self._lock, self._pauses = Lock(), 0
+        self._lost, self._paused_at = 0.0, math.inf
+
+    def now(self) -> float:
+        with self._lock:
+            return min(perf_counter(), self._paused_at) - self._lost
+
+    def pause(self) -> None:
+        with self._lock:
+            self._pauses, self._paused_at = self._pauses + 1, min(perf_counter(), self._paused_at)
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost, self._paused_at = self._lost + perf_counter() - self._paused_at, math.inf
+
+
+SOLVING_TIME = SolvingTime()
+
+
 class Clock:
     """A time limit that runs from the moment it is made."""
 
     def __init__(self, seconds: float = math.inf) -> None:
-        self._start = perf_counter()
+        self._start = SOLVING_TIME.now()
         self._seconds = seconds
 
     @property
     def elapsed(self) -> float:
-        return perf_counter() - self._start
+        return SOLVING_TIME.now() - self._start
 
     @property
     def remaining(self) -> float:

@@ -34,3 +34,8 @@ def test_ctrl_c_shows_and_saves_the_best_scale(tmp_path):
     result, code = interrupted("rate", "--demo", "--grades", 25, "--objective", "iv", "--out", tmp_path / "scale.json")
     assert (code, result["status"]) == (130, "feasible")
     assert json.loads((tmp_path / "scale.json").read_text())["cuts"] == result["cuts"]
+
+
+def test_ctrl_c_shows_the_best_state():
+    result, code = interrupted("solve", "--demo")
+    assert (code, result["status"], len(result["values"])) == (130, "feasible", 500)

@@ -13,6 +13,7 @@ from quboid import __version__
 from quboid.cli import output
 from quboid.cli.grade import grade
 from quboid.cli.rate import rate
+from quboid.cli.solve import solve
 from quboid.errors import InputError
 
 app = typer.Typer(
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (rate, grade):
+for command in (rate, grade, solve):
     app.command(no_args_is_help=True)(command)
 
 

@@ -19,6 +19,9 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to re
 DropInvalid = Annotated[
     bool, typer.Option("--drop-invalid", help="Leave out rows with a missing or unreadable value, and say how many.")
 ]
+Format = Annotated[
+    str | None, typer.Option(metavar="F", help="qubo, maxcut or biqmac.  [default: from the file's name]")
+]
 Sql = Annotated[str | None, typer.Option(metavar="FILE", help="Write the scale as an SQL CASE expression.")]
 
 

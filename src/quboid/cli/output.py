@@ -16,6 +16,8 @@ from quboid.progress import COMPILING, Listener, Progress
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from quboid.model.qubo import Qubo
+
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 SECONDS_BETWEEN_LOG_LINES = 3.0
 
@@ -36,6 +38,10 @@ def show(parts: Iterable["RenderableType"]) -> None:
 
 def show_json(result: Mapping[str, Any]) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def qubo_size(qubo: "Qubo", slack: int = 0) -> dict[str, int]:
+    return {"variables": qubo.size, "slack": slack, "couplings": qubo.couplings}
 
 
 def refuse(error: InfeasibleError, as_json: bool, more: Mapping[str, Any]) -> NoReturn:

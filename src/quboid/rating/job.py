@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from typing import Literal, get_args
 
 from numpy.typing import ArrayLike
 
-from quboid.errors import InfeasibleError, InputError
+from quboid.errors import InfeasibleError, InputError, check_choice
 from quboid.jit import announced_compilation
 from quboid.progress import Clock, Listener, Progress, checked_time_limit, ignore
 from quboid.rating.book import Book, Direction
@@ -17,7 +16,7 @@ from quboid.rating.exact import enumeration
 from quboid.rating.exact.counting import check_countable, count_scales
 from quboid.rating.exact.problem import Outcome, Problem
 from quboid.rating.exact.search import best_scale
-from quboid.rating.rules import MAX_GRADES, HeterogeneityTest, Objective, Rules, check_choice
+from quboid.rating.rules import MAX_GRADES, HeterogeneityTest, Objective, Rules
 from quboid.rating.scale import Option, Scale
 from quboid.rating.suggestions import suggest
 from quboid.rating.verdict import checked_scale
@@ -75,13 +74,13 @@ def rate(
     variants = sorted({replace(shared, grades=number) for number in asked}, key=lambda rules: rules.grades)
     book = Book.of(scores, defaults, high_scores)
     _check_possible(book, variants, solver, count)
-    with announced_compilation(progress):
-        _compile(solver)
 
     clock, options = Clock(seconds), []
     try:
         for place, rules in enumerate(variants):
-            options.append(_solve(book, rules, objective, solver, count, clock.share(len(variants) - place), progress))
+            with announced_compilation(progress):
+                share = clock.share(len(variants) - place)
+                options.append(_solve(book, rules, objective, solver, count, share, progress))
             if options[-1].scale and options[-1].scale.interrupted:
                 raise KeyboardInterrupt
         interrupted = False
@@ -115,15 +114,6 @@ def _check_possible(book: Book, variants: list[Rules], solver: Solver, count: bo
             enumeration.check_enumerable(distinct, rules.grades)
         if count:
             check_countable(Problem.of(book, rules))
-
-
-@cache
-def _compile(solver: Solver) -> None:
-    """Run the kernels once on a toy, so that compiling or loading them is not charged to the time limit."""
-    toy = Problem.of(Book.of([1, 2, 3, 4], [0, 0, 1, 1]), Rules(grades=2))
-    best_scale(toy, Clock())
-    if solver == "enumerate":
-        enumeration.enumerate_scales(toy, Clock())
 
 
 def _solve(

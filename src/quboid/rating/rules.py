@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from statistics import NormalDist
 from typing import Literal, get_args
 
-from quboid.errors import InputError
+from quboid.errors import InputError, check_choice
 
 Objective = Literal["concentration", "gini", "iv"]
 HeterogeneityTest = Literal["t", "z"]
@@ -78,8 +78,3 @@ class Rules:
 def as_typed(number: float) -> Fraction:
     """The decimal that the user wrote: 0.07 * 100 must be 7, and in floating point it is a little more."""
     return Fraction(repr(number))
-
-
-def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from quboid.errors import InputError
-from quboid.formats.tables.decoding import decode
+from quboid.formats.decoding import decode
 from quboid.formats.tables.grid import MAX_COLUMNS, ROWS_ABOVE_HEADER, Grid, NumberStyle, header_row
 
 SEPARATORS = "\t;|,"  # in order of preference: a comma may be a decimal mark

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from quboid.errors import InputError
-from quboid.formats.tables.table import Column, Table, excerpt
+from quboid.errors import InputError, excerpt
+from quboid.formats.tables.table import Column, Table
 
 YES = ("1", "yes", "y", "true", "t", "bad", "default", "defaulted", "charged off")
 YES_ABROAD = ("ja", "wahr", "oui", "vrai", "si", "sí", "sì", "verdadero", "vero", "sim", "tak")

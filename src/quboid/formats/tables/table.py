@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from quboid.errors import InputError
+from quboid.errors import InputError, excerpt
 from quboid.formats.tables.grid import NumberStyle, key
 
 
@@ -78,7 +78,3 @@ class Table:
             raise InputError(f"{first}. Mend it, or leave out {rows} with --drop-invalid.")
         self.notes.append(f"dropped {len(unsound):,} of {len(sound):,} rows; the first is {first}")
         return sound
-
-
-def excerpt(text: str) -> str:
-    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,44 @@
+"""A solved problem in the terminal."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+
+from quboid.model.qubo import Qubo
+from quboid.model.solution import Solution
+from quboid.reports.terminal import plain, table
+
+MOST_NAMES, MOST_SAMPLES, MOST_BITS = 60, 20, 64
+
+
+def qubo_report(solution: Solution, qubo: Qubo, source: str) -> Iterator[RenderableType]:
+    yield plain(verdict(solution, qubo.maximize), "bold")
+    yield plain(f"{source}: {qubo.size:,} variables, {qubo.couplings:,} couplings")
+    chosen = [str(name) for name, bit in solution.values.items() if bit]
+    yield plain(f"Set to 1 ({len(chosen):,}): {abridged(chosen)}")
+    if len(samples := solution.samples) > 1:
+        shown = zip(samples.objectives, samples.counts, samples.vectors[:MOST_SAMPLES], strict=False)
+        rows = (
+            (figure(objective), f"{count:,}", "".join(map(str, bits[:MOST_BITS])) + "..." * (len(bits) > MOST_BITS))
+            for objective, count, bits in shown
+        )
+        yield table(("Objective", "Count", "Bits"), rows, left=[2])
+        yield plain(f"{len(samples):,} distinct samples; --json gives them in full.")
+
+
+def verdict(solution: Solution, maximize: bool) -> str:
+    extreme, objective = "maximum" if maximize else "minimum", figure(solution.objective)
+    if solution.status == "optimal":
+        return f"Optimal: the {extreme} is {objective}, proven in {solution.seconds:.2f} s."
+    stop = "interrupted" if solution.interrupted else "stopped"
+    bound = "" if solution.bound is None else f" Nothing is better than {figure(solution.bound)}."
+    return f"Best found: {objective}, not proven to be the {extreme} ({stop} after {solution.seconds:.2f} s).{bound}"
+
+
+def figure(number: float) -> str:
+    return f"{number + 0.0:.15g}" if float(number).is_integer() else f"{number:.12g}"
+
+
+def abridged(names: list[str]) -> str:
+    rest = len(names) - MOST_NAMES
+    return " ".join(names[:MOST_NAMES]) + f" and {rest:,} more (see --json)" * (rest > 0) or "none"

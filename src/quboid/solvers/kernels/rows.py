@@ -1,0 +1,103 @@
+"""From an upper-triangular matrix to the rows that the kernels walk."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quboid.jit import helper, kernel
+
+Numbers = NDArray[Any]
+
+ULPS = 2e-15  # how far decimal digits and a few roundings can move a coefficient
+
+
+class Rows(NamedTuple):
+    """Each coupling stands in the rows of both its variables. Indices are unsigned, which spares a check for each."""
+
+    linear: Numbers
+    starts: NDArray[np.uint32]
+    neighbours: NDArray[np.uint32]
+    weights: Numbers
+    dense: Numbers
+    """The same rows in full, padded to whole vectors; or no rows, for a sparse problem."""
+    ceiling: float
+    """No field is larger, and the number type holds one more."""
+
+
+@kernel
+def survey(starts: Numbers, columns: Numbers, values: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """Each variable's degree, and the least and the most that its field can be."""
+    size = len(starts) - 1
+    degrees, lowest, highest = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
+    for row in range(size):
+        degree, low, high = 0, 0.0, 0.0
+        for entry in range(starts[row], starts[row + 1]):
+            column, value = columns[entry], values[entry]
+            if column == row:
+                low, high = low + value, high + value
+                continue
+            degree, low, high = degree + 1, low + min(value, 0.0), high + max(value, 0.0)
+            degrees[column] += 1
+            lowest[column] += min(value, 0.0)
+            highest[column] += max(value, 0.0)
+        degrees[row] += degree
+        lowest[row] += low
+        highest[row] += high
+    return degrees, lowest, highest
+
+
+@kernel
+def common_unit(values: Numbers, finest: float) -> float:
+    """The largest number, not below `finest`, of which all values are whole multiples; or else 0."""
+    unit = abs(values[0]) if len(values) else 1.0
+    inverse = 1 / unit
+    for value in values:
+        ratio = abs(value) * inverse
+        if not _is_whole(ratio):
+            # Measured from the value itself, so that roundings do not pile up.
+            unit = abs(value) / np.rint(ratio * _denominator(ratio, unit / finest))
+            inverse = 1 / unit
+            if not finest <= unit < np.inf:
+                return 0.0
+    for value in values:
+        if not _is_whole(abs(value) * inverse):
+            return 0.0
+    return float(unit) if unit >= finest else 0.0
+
+
+@helper
+def _is_whole(number: float) -> bool:
+    return bool(abs(number - np.rint(number)) <= ULPS * number)
+
+
+@helper
+def _denominator(ratio: float, most: float) -> float:
+    """By continued fractions. Infinite if it is above `most`."""
+    earlier, denominator, rest = 0.0, 1.0, ratio
+    while denominator <= most:
+        if _is_whole(ratio * denominator):
+            return denominator
+        rest = 1 / (rest - np.floor(rest))
+        earlier, denominator = denominator, earlier + np.floor(rest) * denominator
+    return np.inf
+
+
+@kernel
+def fill(starts: Numbers, columns: Numbers, values: Numbers, rows: Rows) -> None:
+    """`rows` comes with its starts in place, and zeros elsewhere."""
+    free = rows.starts.copy()
+    for row in range(len(starts) - 1):
+        own = free[row]
+        for entry in range(starts[row], starts[row + 1]):
+            column, value = columns[entry], values[entry]
+            if column == row:
+                rows.linear[row] = value
+                continue
+            rows.neighbours[own], rows.weights[own] = column, value
+            rows.neighbours[free[column]], rows.weights[free[column]] = row, value
+            own += np.uint32(1)
+            free[column] += 1
+    for row in range(len(rows.dense)):
+        for entry in range(rows.starts[row], rows.starts[row + 1]):
+            rows.dense[row, rows.neighbours[entry]] = rows.weights[entry]
