@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 from quboid.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from quboid.compiler.driver import to_qubo
+    from quboid.formats.exports import decode
     from quboid.formats.problems import read, write
+    from quboid.model.model import Model
     from quboid.model.qubo import Qubo
     from quboid.model.solution import Solution
     from quboid.rating.job import rate
@@ -14,16 +17,32 @@ if TYPE_CHECKING:
     from quboid.solvers.solve import solve
 
 __version__ = "0.1.0"
-__all__ = ["InfeasibleError", "InputError", "Qubo", "Scale", "Solution", "rate", "read", "solve", "write"]
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Model",
+    "Qubo",
+    "Scale",
+    "Solution",
+    "decode",
+    "rate",
+    "read",
+    "solve",
+    "to_qubo",
+    "write",
+]
 
 # Loaded on first use, so that `import quboid` and `quboid --help` stay quick.
 _HOMES = {
+    "Model": "quboid.model.model",
     "Qubo": "quboid.model.qubo",
     "Scale": "quboid.rating.scale",
     "Solution": "quboid.model.solution",
+    "decode": "quboid.formats.exports",
     "rate": "quboid.rating.job",
     "read": "quboid.formats.problems",
     "solve": "quboid.solvers.solve",
+    "to_qubo": "quboid.compiler.driver",
     "write": "quboid.formats.problems",
 }
 

@@ -38,6 +38,12 @@ class InfeasibleError(Exception):
         self.suggestions = tuple(suggestions)
         self.seconds = seconds
 
+    @classmethod
+    def of_constraints(cls, names: Sequence[str], seconds: float = 0.0) -> "InfeasibleError":
+        listed = ", ".join(names[:20]) + f" and {len(names) - 20:,} more" * (len(names) > 20)
+        claim = "constraint {} can never hold" if len(names) == 1 else "constraints {} cannot hold together"
+        return cls(f"The {claim.format(listed)}.", conflict=names, seconds=seconds)
+
     def __str__(self) -> str:
         lines = [self.reason]
         for suggestion in self.suggestions:

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -14,12 +15,12 @@ from typing import BinaryIO
 from quboid.errors import InputError
 
 FilePath = str | os.PathLike[str]
-STANDARD_INPUT = "-"
+STANDARD_STREAM = "-"
 MAX_BYTES = 2 * 1024**3
 
 
 def display_name(path: FilePath) -> str:
-    return "standard input" if path == STANDARD_INPUT else os.fspath(path)
+    return "standard input" if path == STANDARD_STREAM else os.fspath(path)
 
 
 def plain_suffix(path: FilePath) -> str:
@@ -31,8 +32,8 @@ def read_bytes(path: FilePath) -> bytes:
     """The content of a file, or of standard input for `-`, unpacked if it is gzipped."""
     name = display_name(path)
     try:
-        if path == STANDARD_INPUT:
-            data = _read_within_limit(sys.stdin.buffer, name)
+        if path == STANDARD_STREAM:
+            data = _read_within_limit(sys.stdin.buffer, name) if sys.stdin else b""
         elif Path(path).stat().st_size > MAX_BYTES:
             raise _too_large(name)
         else:
@@ -51,8 +52,11 @@ def write_bytes(path: FilePath, data: bytes) -> None:
     if os.fspath(path).lower().endswith(".gz"):
         data = gzip.compress(data, compresslevel=6, mtime=0)
     try:
-        if _is_stream(Path(path)):
-            Path(path).write_bytes(data)
+        if path == STANDARD_STREAM:
+            sys.stdout.buffer.write(data)
+        elif _is_stream(path):
+            with Path(path).open("ab") as stream:
+                stream.write(data)
         else:
             _replace(Path(path).resolve(), data)
     except OSError as error:
@@ -64,7 +68,7 @@ def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath 
     sources = [Path(source) for source in inputs if source is not None and Path(source).exists()]
     taken: set[Path] = set()
     for output in outputs:
-        if output is None or _is_stream(Path(output)):
+        if output is None or _is_stream(output):
             continue
         target = Path(output).resolve()
         if target.is_dir():
@@ -83,9 +87,10 @@ def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath 
         raise InputError(f"{os.fspath(output)}: cannot be written: {problem}")
 
 
-def _is_stream(path: Path) -> bool:
-    """A device or a pipe, such as /dev/stdout, which a rename would destroy."""
-    return path.is_char_device() or path.is_fifo()
+def _is_stream(path: FilePath) -> bool:
+    """A device, a pipe, or a file that the shell has opened, such as /dev/stdout. A rename would destroy it."""
+    opened = re.fullmatch(r"-|/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+", os.fspath(path))
+    return bool(opened) or Path(path).is_char_device() or Path(path).is_fifo()
 
 
 def _replace(target: Path, data: bytes) -> None:

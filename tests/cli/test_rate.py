@@ -1,7 +1,9 @@
 import csv
 import io
+from datetime import date
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from quboid.rating.demo import synthetic_book
@@ -73,3 +75,26 @@ def test_bad_input_exits_with_2(quboid, book, arguments, message):
     run = quboid("rate", *arguments)
     assert (run.code, run.out) == (2, "")
     assert message in run.err
+
+
+def test_graded_tables_keep_their_other_columns(quboid, book):
+    quboid("rate", book, "--out", "scale.json")
+    Path("german.csv").write_text("pd;amount;term\n0,05;12.500;3\n0,5;1.250;4\n")
+    quboid("grade", "scale.json", "german.csv", "--out", "german.parquet")
+    assert pl.read_parquet("german.parquet").row(0)[:3] == (0.05, "12.500", 3)
+    stored = pl.DataFrame({"id": ["1", "2"], "pd": [1e-7, 0.3], "day": [date(2020, 1, 2)] * 2, "new": [True, False]})
+    stored.write_parquet("in.parquet")
+    for target, read in (("out.parquet", pl.read_parquet), ("out.xlsx", pl.read_excel)):
+        quboid("grade", "scale.json", "in.parquet", "--out", target)
+        assert read(target).drop("grade").equals(stored)
+
+
+def test_scores_in_other_units_draw_a_warning(quboid, book):
+    quboid("rate", book, "--out", "scale.json")
+    Path("percent.csv").write_text("pd\n" + "5\n" * 30)
+    assert "100% of the rows fall in grade 9" in quboid("grade", "scale.json", "percent.csv", "--out", "-").err
+
+
+def test_a_timeout_suggests_more_time_and_not_looser_rules(quboid, book):
+    result = quboid("rate", book, "--time-limit", "1e-9", "--json").json
+    assert (result["status"], [flags[0] for flags in result["suggestions"]]) == ("unknown", ["--time-limit"])

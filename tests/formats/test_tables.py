@@ -60,6 +60,7 @@ SPELLINGS = {
     "unnamed index": ",score,default\n0,0.125,0\n1,1234.5,1\n2,7,0\n",
     "words": "score,default\n0.125,No\n1234.5,BAD\n7,false\n",
     "total": CLEAN + "Total,1241.625,1\n",
+    "average": CLEAN + "Average,414,0\n",
     "Excel": workbook(
         notes=[["Read me"]], book=[["Title"], [], ["score", "default"], [0.125, False], [1234.5, True], ["7", 0]]
     ),
@@ -92,6 +93,8 @@ def test_a_workbook_keeps_every_digit(read):
         ("a,score,default\nx,1,0\ny,2,1\nz,3", "cut short"),
         ("score,pd,default\n1,1,0\n", "could be 'score' or 'pd'"),
         ("x,y\n1,0\n", "name the score column with --score; its columns are 'x', 'y'"),
+        ("pd,no_default\n1,0\n", "name the default column"),
+        ("pd,good_bad\n1,0\n", "1 could mean good or bad"),
         ("score,default\n", "no rows"),
         ("", "is empty"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged or cut short"),
@@ -104,6 +107,15 @@ def test_a_workbook_keeps_every_digit(read):
 def test_a_fault_is_named_with_its_place(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_a_flag_called_bad_does_not_make_its_row_the_header(read):
+    assert read("id,PD 12m,Default 12m\n1,0.5,good\n2,0.7,bad\n") == ([0.5, 0.7], [False, True])
+
+
+def test_a_missing_flag_is_never_taken_for_a_good_loan(read):
+    book = "score,default\n1,NA\n2,NA\n3,P\n4,D\n"
+    assert read(book, default_value="D", drop=True) == ([3, 4], [False, True])
 
 
 def test_options_settle_what_a_file_leaves_open(read):

@@ -11,6 +11,8 @@ import typer
 
 from quboid import __version__
 from quboid.cli import output
+from quboid.cli.compile import compile
+from quboid.cli.decode import decode
 from quboid.cli.grade import grade
 from quboid.cli.rate import rate
 from quboid.cli.solve import solve
@@ -23,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (rate, grade, solve):
+for command in (rate, grade, solve, compile, decode):
     app.command(no_args_is_help=True)(command)
 
 

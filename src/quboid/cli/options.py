@@ -2,11 +2,12 @@
 
 import os
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from quboid.errors import InputError
+from quboid.files import plain_suffix
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop then, with the best answer so far.")]
@@ -20,7 +21,23 @@ DropInvalid = Annotated[
     bool, typer.Option("--drop-invalid", help="Leave out rows with a missing or unreadable value, and say how many.")
 ]
 Format = Annotated[
-    str | None, typer.Option(metavar="F", help="qubo, maxcut or biqmac.  [default: from the file's name]")
+    str | None, typer.Option(metavar="F", help="lp, mps, qubo, maxcut or biqmac.  [default: from the file's name]")
+]
+ProblemFile = Annotated[str | None, typer.Argument(metavar="FILE", help="The problem; - is standard input.")]
+Methods = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="[NAME=]METHOD",
+        help="The penalty of all constraints, or of one: auto, product, slack, unary, synthesis, joint, "
+        "master-satellite, chain, master-slack, linear or unbalanced. Repeatable.",
+    ),
+]
+Weights = Annotated[
+    list[str] | None, typer.Option(metavar="[NAME=]W", help="A number, safe, local, neighbour or global. Repeatable.")
+]
+Encodings = Annotated[
+    list[str] | None,
+    typer.Option(metavar="[NAME=]KIND", help="Integers as binary, unary, one-hot or domain-wall bits. Repeatable."),
 ]
 Sql = Annotated[str | None, typer.Option(metavar="FILE", help="Write the scale as an SQL CASE expression.")]
 
@@ -32,6 +49,20 @@ def fraction(text: str, flag: str) -> float:
         return float(Decimal(digits.removesuffix("%")) / (100 if digits.endswith("%") else 1))
     except ArithmeticError:
         raise InputError(f"{flag} takes a number such as 0.05 or 5%, not {text!r}") from None
+
+
+def compiler_settings(method: list[str] | None, weight: list[str] | None, encode: list[str] | None) -> dict[str, Any]:
+    """Keyword arguments, for the options that were given."""
+    settings: dict[str, Any] = {}
+    for key, entries in (("method", method), ("weights", weight), ("encoding", encode)):
+        for name, _, value in (entry.rpartition("=") for entry in entries or ()):
+            is_number = key == "weights" and not value.isalpha()
+            settings.setdefault(key, {})[name or "*"] = fraction(value, "--weight") if is_number else value
+    return settings
+
+
+def is_lp(path: str) -> bool:
+    return plain_suffix(path) == ".lp"
 
 
 def limit_threads(threads: int | None) -> None:

@@ -16,7 +16,9 @@ from quboid.progress import COMPILING, Listener, Progress
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+    from quboid.compiler.compiled import Compiled
     from quboid.model.qubo import Qubo
+    from quboid.model.solution import Solution
 
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 SECONDS_BETWEEN_LOG_LINES = 3.0
@@ -44,20 +46,35 @@ def qubo_size(qubo: "Qubo", slack: int = 0) -> dict[str, int]:
     return {"variables": qubo.size, "slack": slack, "couplings": qubo.couplings}
 
 
-def refuse(error: InfeasibleError, as_json: bool, more: Mapping[str, Any]) -> NoReturn:
-    """Say why there is no answer. `more` holds the command's own JSON keys."""
-    conflict = [_flag(name) for name in error.conflict]
+def compilation(compiled: "Compiled") -> dict[str, Any]:
+    return {
+        "qubo": qubo_size(compiled.qubo, compiled.slack),
+        "exact": compiled.exact,
+        "doubts": compiled.doubts,
+        "coefficient_range": compiled.coefficient_range,
+        "constraints": [entry._asdict() for entry in compiled.constraints],
+    }
+
+
+def solution(found: "Solution") -> dict[str, Any]:
+    result = {key: getattr(found, key) for key in ("status", "objective", "bound", "seconds", "violations")}
+    return result | {"values": {str(name): value for name, value in found.values.items()}}
+
+
+def refuse(error: InfeasibleError, as_json: bool, more: Mapping[str, Any], flags: bool = True) -> NoReturn:
+    """Say why there is no answer. `more` holds the command's own JSON keys. `flags`: the conflict is among options."""
+    conflict = [_flag(name) if flags else name for name in error.conflict]
     suggestions = [_flags(suggestion.changes) for suggestion in error.suggestions]
     if as_json:
         verdict = {"status": error.status, "objective": None, "bound": None, "seconds": error.seconds}
         show_json({**verdict, "reason": error.reason, "conflict": conflict, "suggestions": suggestions, **more})
         raise typer.Exit(NO_ANSWER)
     print(error.reason)
-    if conflict:
+    if conflict and flags:
         print(f"At odds: {', '.join(conflict)}")
     if suggestions:
         print("\nEach of these was solved and works when added to the command:")
-        commands = [shlex.join(flags) for flags in suggestions]
+        commands = [shlex.join(words) for words in suggestions]
         for command, suggestion in zip(commands, error.suggestions, strict=True):
             print(f"  {command:<{max(map(len, commands))}}  {suggestion.description}")
     raise typer.Exit(NO_ANSWER)

@@ -1,6 +1,5 @@
 """`quboid solve`"""
 
-import json
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -8,7 +7,7 @@ from typer import Argument, Option
 
 from quboid.cli import options, output
 from quboid.errors import InputError
-from quboid.files import display_name, read_bytes
+from quboid.files import display_name
 
 if TYPE_CHECKING:
     from quboid.model.qubo import Qubo
@@ -40,6 +39,7 @@ def solve(
     if demo == (file is not None):
         raise InputError("give either a FILE or --demo")
     options.limit_threads(threads)
+    from quboid.formats.bits import read_bits
     from quboid.formats.problems import read
     from quboid.reports.solution import qubo_report
     from quboid.solvers import solve as solving
@@ -55,7 +55,7 @@ def solve(
             target=target,
             seed=seed,
             threads=threads,
-            start=_start(start, problem) if start else None,
+            start=read_bits(start, problem) if start else None,
             reads=reads,
             sweeps=sweeps,
             samples=samples,
@@ -79,23 +79,8 @@ def _demo_problem(seed: int) -> "Qubo":
     return Qubo.from_ising(np.zeros(500), np.triu(couplings, 1))
 
 
-def _start(path: str, problem: "Qubo") -> Any:
-    from quboid.formats.decoding import decode
-
-    text = decode(read_bytes(path), display_name(path))[0].strip()
-    try:
-        if text.startswith("{"):
-            values = json.loads(text)
-            values = values.get("values", values)
-            return problem.checked_bits({name: values[str(name)] for name in problem.names if str(name) in values})
-        return problem.checked_bits("".join(text.strip("[]").replace(",", " ").split()))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{display_name(path)}: {error}") from None
-
-
 def _as_json(solution: "Solution", with_samples: bool) -> dict[str, Any]:
-    result: dict[str, Any] = {key: getattr(solution, key) for key in ("status", "objective", "bound", "seconds")}
-    result["values"] = {str(name): value for name, value in solution.values.items()}
+    result = output.solution(solution)
     if with_samples:
         samples = solution.samples
         result["samples"] = [

@@ -32,6 +32,7 @@ DEFAULT = Role(
     ("default", "defaulted", "default flag", "is default", "bad", "bad flag", "is bad", "good bad", "target"),
     ("default", "defaults", "defaulted", "bad"),
 )
+MISLEADING = {"no", "non", "not", "prior", "previous", "prev", "past", "earlier", "date", "days", "count"}
 
 
 class LoanBook(NamedTuple):
@@ -61,6 +62,8 @@ def read_loan_book(
     columns = read_numbers(table, score_place), read_flags(table, default_place, default_value)
     kept = table.sound_rows(columns, drop=drop)
     scores, defaults = (column.values.filter(kept).alias(table.names[column.place]) for column in columns)
+    if 2 * defaults.sum() > len(defaults):
+        table.notes.append(f"most rows of {defaults.name!r} are defaults; if it marks good loans, give --default-value")
     return LoanBook(scores, defaults, len(kept) - len(scores), table.notes)
 
 
@@ -81,7 +84,9 @@ def _locate(table: Table, role: Role, given: str | None, taken: int | None = Non
     free = {place: name for place, name in enumerate(table.names) if place != taken}
     usual = set(map(key, role.usual_names))
     places = [place for place, name in free.items() if key(name) in usual]
-    places = places or [place for place, name in free.items() if _words(name) & set(role.words)]
+    places = places or [
+        place for place, name in free.items() if _words(name) & set(role.words) and not _words(name) & MISLEADING
+    ]
     if len(places) == 1:
         return places[0]
     choices = f"it could be {' or '.join(repr(table.names[place]) for place in places)}" if places else table.listing()

@@ -4,17 +4,29 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from quboid.compiler.compiled import Compiled
 from quboid.errors import InputError, check_choice
 from quboid.files import FilePath, plain_suffix, write_bytes
+from quboid.formats.decoders import saved_decoder
+from quboid.formats.lp import read_lp
+from quboid.formats.lp_writer import lp_bytes
+from quboid.formats.mps import read_mps
 from quboid.formats.qubo_files import qubo_bytes, read_biqmac, read_maxcut, read_qubo
 from quboid.formats.text import Text
+from quboid.model.model import Model
 from quboid.model.qubo import Qubo
 
-READERS: dict[str, Callable[[Text], Qubo]] = {"qubo": read_qubo, "maxcut": read_maxcut, "biqmac": read_biqmac}
+READERS: dict[str, Callable[[Text], Qubo | Model]] = {
+    "lp": read_lp,
+    "mps": read_mps,
+    "qubo": read_qubo,
+    "maxcut": read_maxcut,
+    "biqmac": read_biqmac,
+}
 SUFFIXES = {f".{name}": name for name in READERS} | {".sparse": "biqmac", ".mc": "maxcut", ".gset": "maxcut"}
 
 
-def read(path: FilePath, format: str | None = None) -> Qubo:
+def read(path: FilePath, format: str | None = None) -> Qubo | Model:
     """Read a problem, gzipped or not; `-` is standard input. The format follows the file's name where that tells."""
     if format is not None:
         check_choice("the format", format, READERS)
@@ -22,11 +34,24 @@ def read(path: FilePath, format: str | None = None) -> Qubo:
     return READERS[format or _evident_format(path, text)](text)
 
 
-def write(problem: Qubo, path: FilePath) -> None:
-    """Write a QUBO in qbsolv's format, whole or not at all. A name that ends in `.gz` is gzipped."""
-    if SUFFIXES.get(plain_suffix(path), "qubo") != "qubo":
-        raise InputError(f"{path}: a QUBO is written as .qubo")
-    write_bytes(path, qubo_bytes(problem))
+def write(problem: Qubo | Compiled | Model, path: FilePath) -> None:
+    """Write a model as LP, or a QUBO in qbsolv's format; a compiled one carries its decoder. `.gz` is gzipped."""
+    format = "lp" if isinstance(problem, Model) else "qubo"
+    if SUFFIXES.get(plain_suffix(path), format) != format:
+        raise InputError(f"{path}: a model is written as .lp, and a QUBO as .qubo")
+    if isinstance(problem, Compiled):
+        write_bytes(path, qubo_bytes(problem.qubo, model=saved_decoder(problem.decoder)))
+    else:
+        write_bytes(path, lp_bytes(problem.flat()) if isinstance(problem, Model) else qubo_bytes(problem))
+
+
+def as_model(problem: Qubo | Model) -> Model:
+    if isinstance(problem, Model):
+        return problem
+    model = Model()
+    bits = model.binary(list(problem.names))
+    (model.maximize if problem.maximize else model.minimize)(bits @ problem.matrix @ bits + problem.offset)
+    return model
 
 
 def _evident_format(path: FilePath, text: Text) -> str:

@@ -27,7 +27,7 @@ def read_qubo(text: Text) -> Qubo:
     notes = read_notes(text)
     with text.at():
         matrix = sparse.coo_array((values, (rows, columns)), shape=(size, size))
-        names = [_name(name) for name in notes["name"]] if "name" in notes else None
+        names = [saved_name(name) for name in notes["name"]] if "name" in notes else None
         return Qubo(matrix, notes.get("offset", [0])[0], names=names, maximize=notes.get("maximize") == [True])
 
 
@@ -87,10 +87,10 @@ def _numbered_from_one(text: Text, form: str) -> tuple[int, Any, Any, Any]:
     return size, *text.triplets(count, range(1, size + 1))
 
 
-def _name(saved: Any) -> Hashable:
+def saved_name(saved: Any) -> Hashable:
     if isinstance(saved, dict):
         raise InputError(f"{saved} cannot be a variable's name")
-    return tuple(map(_name, saved)) if isinstance(saved, list) else saved
+    return tuple(map(saved_name, saved)) if isinstance(saved, list) else saved
 
 
 def _plain(name: Any) -> Any:

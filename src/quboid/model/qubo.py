@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from quboid.errors import InputError
+from quboid.model.polynomials import Floats
 
 MAX_VARIABLES = 10_000_000
 MAX_COUPLINGS = 50_000_000
 
-Floats = NDArray[np.float64]
 Terms = Mapping[Any, float]
 Coefficients: TypeAlias = "ArrayLike | sparse.sparray | sparse.spmatrix | Terms"
 
@@ -102,8 +102,16 @@ class Qubo:
 
     def energy(self, bits: "ArrayLike | Mapping[Any, int]") -> Any:
         """Of one bit string, or of each row of a table of them."""
-        values = self.checked_bits(bits).astype(np.float64).T
-        return np.einsum("i...,i...->...", values, self.matrix @ values) + self.offset
+        values = self.checked_bits(bits)
+        return self.energies(values) if values.ndim == 2 else float(self.energies(values[None])[0])
+
+    def energies(self, states: NDArray[np.uint8]) -> Floats:
+        """Of rows of bits that need no checking."""
+        result, together = np.empty(len(states)), 1 + 2**22 // (self.size + 1)
+        for first in range(0, len(states), together):
+            values = states[first : first + together].astype(float)
+            result[first : first + together] = (values * (self.matrix @ values.T).T).sum(1)
+        return result + self.offset
 
     def checked_bits(self, bits: "ArrayLike | Mapping[Any, int]") -> NDArray[np.uint8]:
         """From an array, a dict by name, or a text such as "0110"."""

@@ -90,7 +90,7 @@ def _as_numbers(column: ArrayLike, name: str) -> NDArray[np.float64]:
         return distinct.astype(str).astype(np.float64)[places]
     try:
         return values.astype(np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         place = next(place for place, value in enumerate(values) if not _is_number(value))
         raise InputError(f"{name}[{place}] is {values.tolist()[place]!r}, which is not a number") from None
 
@@ -98,7 +98,7 @@ def _as_numbers(column: ArrayLike, name: str) -> NDArray[np.float64]:
 def _is_number(value: Any) -> bool:
     try:
         float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return False
     return True
 

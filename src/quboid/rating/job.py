@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from quboid.errors import InfeasibleError, InputError, check_choice
@@ -70,6 +71,7 @@ def rate(
     check_choice("the solver", solver, get_args(Solver))
     seconds = checked_time_limit(time_limit)
     shared = Rules(2, min_share, max_share, max_concentration, heterogeneity, heterogeneity_test)
+    grades = grades.tolist() if isinstance(grades, np.ndarray) else grades
     asked = grades if isinstance(grades, Iterable) and not isinstance(grades, str) else [grades]
     variants = sorted({replace(shared, grades=number) for number in asked}, key=lambda rules: rules.grades)
     book = Book.of(scores, defaults, high_scores)
@@ -156,7 +158,7 @@ def _refusal(
         reason,
         status="infeasible" if proven else "unknown",
         conflict=conflict,
-        suggestions=suggest(book, rules, most_grades, explaining),
+        suggestions=suggest(book, rules, most_grades, explaining, proven),
         seconds=clock.elapsed,
     )
 

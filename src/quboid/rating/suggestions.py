@@ -1,5 +1,6 @@
 """The nearest settings that do have a scale. Each is solved and checked before it is offered."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,16 +27,19 @@ NEAREST = {
 }
 
 
-def suggest(book: Book, rules: Rules, most_grades: int, clock: Clock) -> list[Suggestion]:
+def suggest(book: Book, rules: Rules, most_grades: int, clock: Clock, proven: bool) -> list[Suggestion]:
+    """Without a proof that the rules fail, more time comes first, and nothing is called the nearest possible."""
+    if not proven and _Trials(book, rules, clock).works({}):
+        return [Suggestion({"time_limit": max(10, math.ceil(100 * clock.elapsed))}, "the rules can be met")]
     names = rules_in_force(book, rules)
     suggestions: list[Suggestion] = []
     if book.discrimination < 0 and _Trials(turned := book.reversed(), rules, clock.share(2)).works({}):
         suggestions.append(Suggestion({"high_scores": turned.high_scores}, "the direction that the defaults show"))
     for place, name in enumerate(["grades", *names]):
-        trials = _Trials(book, rules, clock.share(max(2, len(names) + 1 - place)))
+        trials = _Trials(book, rules, clock.share(max(2, len(names) + 1 - place)), proven)
         suggestions += trials.other_grades(most_grades) if name == "grades" else trials.loosened(name)
     if all("grades" in suggestion.changes for suggestion in suggestions):
-        suggestions += _Trials(book, rules, clock).combined(names, fewer_grades=not suggestions)
+        suggestions += _Trials(book, rules, clock, proven).combined(names, fewer_grades=not suggestions)
     return suggestions
 
 
@@ -44,6 +48,7 @@ class _Trials:
     book: Book
     rules: Rules
     clock: Clock
+    proven: bool = True
     undecided: bool = False
 
     def works(self, changes: Changes) -> bool:
@@ -56,7 +61,7 @@ class _Trials:
 
     def described(self, extreme: str) -> str:
         """An extreme is only claimed when everything beyond it was proven to fail."""
-        return f"{extreme} {'found in time' if self.undecided else 'possible'}"
+        return f"{extreme} {'found in time' if self.undecided or not self.proven else 'possible'}"
 
     def first_grades(self, counts: Iterable[int], changes: Changes) -> int | None:
         in_time = (count for count in counts if self.clock.remaining)

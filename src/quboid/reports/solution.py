@@ -26,6 +26,21 @@ def qubo_report(solution: Solution, qubo: Qubo, source: str) -> Iterator[Rendera
         yield plain(f"{len(samples):,} distinct samples; --json gives them in full.")
 
 
+def model_report(solution: Solution, source: str, decoded: bool = False) -> Iterator[RenderableType]:
+    if not solution.feasible:
+        yield plain(f"These bits break {len(solution.violations):,} of the constraints of {source}.", "bold")
+        yield plain(abridged([f"{name} (by {figure(amount)})" for name, amount in solution.violations.items()]))
+    elif decoded:
+        yield plain(
+            f"These bits meet every constraint of {source}. The objective is {figure(solution.objective)}.", "bold"
+        )
+    else:
+        yield plain(verdict(solution, bool(solution.model and solution.model.maximize)), "bold")
+        yield plain(f"{source}: every constraint was checked, and holds.")
+    values = [f"{name}={figure(value)}" for name, value in solution.values.items() if value]
+    yield plain(f"Not zero ({len(values):,} of {len(solution.names):,}): {abridged(values)}")
+
+
 def verdict(solution: Solution, maximize: bool) -> str:
     extreme, objective = "maximum" if maximize else "minimum", figure(solution.objective)
     if solution.status == "optimal":

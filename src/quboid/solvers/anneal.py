@@ -86,7 +86,7 @@ class Annealer:
             energies = replicas.energies(self.rows, states)
             ranking = np.argsort(energies)
             self.offer_lanes(states, ranking[: task.request.samples])
-            gained = self.absorb(states, ranking)
+            gained = self.absorb(states, ranking, Clock(cooling_time / 20))
             # Where combining replicas gains more than picking the best of them does, their variety is worth more.
             if not cull:
                 cull = gained <= energies.mean() - energies.min()
@@ -118,13 +118,17 @@ class Annealer:
             if not (place and self.sweep_cost > SLICE / LANES and self.task.over):
                 self.task.offer(*self.landscape.polished(_lane(states, lane)))
 
-    def absorb(self, states: States, ranking: Numbers) -> float:
-        """Returns what the best replica gained from the others."""
-        bits, gained = _lane(states, int(ranking[0])), 0.0
-        together, mirrored = max(1, SLICE // (8 * self.sweep_cost)), self.landscape.is_mirrored
+    def absorb(self, states: States, ranking: Numbers, clock: Clock) -> float:
+        """Returns what the best replica gained from the others. Once `clock` has run out, it goes on while it gains."""
+        bits, gained, mirrored = _lane(states, int(ranking[0])), 0.0, self.landscape.is_mirrored
+        together = 1 if self.sweep_cost > SLICE / 8 else 3
         for first in range(1, LANES, together):
-            if not self.task.over:
-                gained -= clusters.absorb(self.rows, bits, states, ranking[first : first + together], mirrored)
+            if self.task.over:
+                break
+            gain = -clusters.absorb(self.rows, bits, states, ranking[first : first + together], mirrored)
+            gained += gain
+            if not (gain or clock.remaining):
+                break
         if not (self.task.control.stopped or self.task.control.interrupted):
             clusters.absorb(self.rows, bits, _all_at(self.task.best_bits), ranking[:1], mirrored)
             bits, energy = self.landscape.polished(bits)

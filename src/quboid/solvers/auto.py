@@ -33,17 +33,17 @@ def auto(task: Task) -> bool:
         return exhaustive(task) if landscape.size <= LARGEST_IN_A_BATCH and not request.fixed_work else _mix(task)
     reduction = reduced(landscape)
     core = reduction.core
+    labels = clusters.components(core.rows)
+    if core is landscape and core.size > LARGEST_EXACT and not labels.any():
+        return _mix(task)
     bits = np.zeros(core.size, np.uint8) if request.start is None else request.start[reduction.kept]
-    proven = _solve_components(task, core, bits)
+    proven = _solve_components(task, core, labels, bits)
     bits = reduction.completed(bits)
     task.offer(bits, landscape.walker_at(bits).energies[BEST])
     return proven
 
 
-def _solve_components(task: Task, core: Landscape, bits: Bits) -> bool:
-    labels = clusters.components(core.rows)
-    if core.size > LARGEST_EXACT and not labels.any():
-        return _solve_part(task, core, np.arange(core.size), bits, _mix)
+def _solve_components(task: Task, core: Landscape, labels: Numbers, bits: Bits) -> bool:
     sizes = np.bincount(labels)[labels]
     members = np.lexsort((labels, sizes))
     starts = np.flatnonzero(np.diff(labels[members], prepend=-1, append=-1))
@@ -84,10 +84,12 @@ def _solve_part(task: Task, core: Landscape, members: Numbers, bits: Bits, solve
 def _mix(task: Task) -> bool:
     if task.request.fixed_work or not task.landscape.is_dense:
         return anneal(task)
-    annealer = Annealer(task)
+
+    def annealing(random: np.random.Generator) -> Iterator[None]:
+        yield from Annealer(task).search(random)  # made only if its turn comes
 
     def in_turns(task: Task, random: np.random.Generator) -> Iterator[None]:
-        searches, seconds = [annealer.search(random), tabu.search(task, random)], [0.0, 0.0]
+        searches, seconds = [tabu.search(task, random), annealing(random)], [0.0, 0.0]
         while True:
             turn, clock = seconds.index(min(seconds)), Clock()
             yield next(searches[turn])

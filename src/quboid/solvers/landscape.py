@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quboid.model.qubo import Qubo
+from quboid.model.units import common_unit
 from quboid.solvers.kernels import walker
-from quboid.solvers.kernels.rows import Numbers, Rows, common_unit, fill, survey
+from quboid.solvers.kernels.rows import Numbers, Rows, fill, survey
 from quboid.solvers.kernels.vectors import LANES
 from quboid.solvers.kernels.walker import Bits, Walker
 

@@ -85,7 +85,7 @@ def solve_qubo(qubo: Qubo, solver: Solver, request: Request, control: Control) -
     if request.start is not None and (energy := task.landscape.walker_at(request.start).energies[BEST]) < task.best[0]:
         task.offer(request.start, energy)
     vectors, counts = task.results()
-    objectives = qubo.energy(vectors)
+    objectives = qubo.energies(vectors)
     ranking = np.argsort(-objectives if qubo.maximize else objectives, kind="stable")
     found = Samples(vectors[ranking].view(np.int8), objectives[ranking], counts[ranking])
     return Solution(

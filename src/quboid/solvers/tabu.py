@@ -40,7 +40,7 @@ def search(task: Task, random: np.random.Generator) -> Iterator[None]:
         else:
             one, other = random.choice(POOL, 2, replace=False)
             walker = _between(task, pool[one][0], pool[other][0], random)
-        patience = int(min(1.2 ** min(run, 50), 20) * max(landscape.size, 200))
+        patience = int(min(1.1 ** min(run, 50), 8) * max(landscape.size, 1500))
         bits, energy = _improved(task, walker, patience, random, extend=True)
         pool.sort(key=lambda elite: elite[1])
         if len(pool) < POOL or (energy < pool[-1][1] and all(energy != known for _, known in pool)):
@@ -61,7 +61,7 @@ def _improved(
     move, stop, together = 1, min(moves, NEVER // 2), _moves_in_a_slice(size)
     while move <= stop:
         until = min(stop + 1, move + together)
-        improved = kernels.walk(landscape.rows, walker, free_from, move, until, tenure, kernel_seed(random))
+        improved = kernels.walk(landscape.rows, walker, free_from, move, until, tenure, task.goal, kernel_seed(random))
         move, stop = until, min(max(stop, extend * (improved + moves)), NEVER // 2)
         if task.over or walker.energies.min() <= task.goal:
             break

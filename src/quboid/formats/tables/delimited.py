@@ -72,7 +72,9 @@ def _unquoted_rows(text: str, separator: str, source: str) -> Iterator[str]:
             rows_read += 1
             yield FIELD_END.join(row)
     except csv.Error as error:
-        raise InputError(f"{source}: row {rows_read + 1} has a quote that is not properly closed ({error})") from None
+        raise InputError(
+            f"{source}: row {rows_read + 1} has a quote that does not end with its cell ({error})"
+        ) from None
 
 
 def _field_counts(content: bytes, separator: str, row_end: str) -> NDArray[np.int64]:

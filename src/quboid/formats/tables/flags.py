@@ -22,6 +22,7 @@ NO = (
     "fully paid",
 )
 NO_ABROAD = ("nein", "nee", "falsch", "non", "faux", "falso", "não", "nie")
+MISSING = ("na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing", "unknown", "?", "-", ".")
 MEANINGS = dict.fromkeys(YES + YES_ABROAD, True) | dict.fromkeys(NO + NO_ABROAD, False)
 
 
@@ -38,9 +39,12 @@ def read_flags(table: Table, place: int, true_value: str | None = None) -> Colum
             raise InputError(
                 f"{table.source}: column {table.names[place]!r} never says {true_value!r}; it has {examples}"
             )
-        commonest = words.filter(words != true_word).mode().sort().head(1).to_list()
+        commonest = words.filter(~words.is_in([true_word, *MISSING])).mode().sort().head(1).to_list()
         meanings = {true_word: True} | dict.fromkeys(commonest, False)
-        fault = f"is neither {' nor '.join(map(excerpt, meanings))}"
+        fault = f"is {'neither' if commonest else 'not'} {' nor '.join(map(excerpt, meanings))}"
+        table.notes.extend(f"in {table.names[place]!r}, {excerpt(word)} was read as no default" for word in commonest)
+    elif "good" in table.names[place].casefold() and words.is_in(["0", "1"]).any():
+        raise InputError(f"{table.source}: in {table.names[place]!r}, 1 could mean good or bad; give --default-value")
     values = words.replace_strict(meanings, default=None, return_dtype=pl.Boolean)
     return Column(place, values, pl.select(pl.when(values.is_null()).then(pl.lit(fault))).to_series())
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 NumberStyle = Literal["typed", "point", "either"]
 
 PADDING = " \t\r\n\0\xa0\u2007\u2009\u202f\u200b\u3000\ufeff"
+NUMERIC = re.compile(r"[-+ ]*[0-9][0-9.,e%+ -]*")
 ROWS_ABOVE_HEADER = 100
 MAX_COLUMNS = 16_384
 
@@ -29,6 +30,8 @@ class Grid:
     """Given where the format keeps them apart from the cells."""
     field_counts: NDArray[np.int64] | None = None
     """For text files, how many fields each row has."""
+    stored: pl.LazyFrame | None = None
+    """The columns in their own types, where the format has them."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -41,12 +44,16 @@ def header_row(rows: Sequence[Sequence[str | None]], expected: Collection[str]) 
     """Which row is the header, and how many of the expected names it has.
 
     It is the row with the most such names. Titles above a table are narrower than it, so the first row of full width
-    wins a tie.
+    wins a tie. A row with numbers under a full row of words is data, even if a flag in it says `bad`.
     """
     keys = {key(name) for name in expected}
     filled = [{key(cell) for cell in row if cell} - {""} for row in rows]
     widths = Counter(len(cells) for cells in filled if cells)
     usual_width = max(widths, key=lambda width: (widths[width], width), default=0)
-    ranks = [(len(cells & keys), min(len(cells), usual_width)) for cells in filled]
+    ranks, header_seen = [], False
+    for row, cells in zip(rows, filled, strict=True):
+        has_numbers = any(cell and NUMERIC.fullmatch(cell) for cell in row)
+        ranks.append((len(cells & keys) * (not (has_numbers and header_seen)), min(len(cells), usual_width)))
+        header_seen |= len(cells) >= usual_width and not has_numbers
     best = max(range(len(rows)), key=ranks.__getitem__, default=0)
     return best, ranks[best][0] if ranks else 0

@@ -18,7 +18,9 @@ from quboid.formats.tables.numbers import read_numbers
 from quboid.formats.tables.table import Table
 from quboid.formats.tables.typed import read_parquet, read_workbook
 
+WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totale|totaal|somme):?", re.IGNORECASE)
+AVERAGE = re.compile(r"(average|avg|mean|mittelwert|durchschnitt|moyenne|media):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,16 +54,18 @@ def read_table(path: FilePath, expected: Collection[str], hints: Hints = Hints()
             _check_widths(source, cells, grid.field_counts, header, is_data)
     if not is_data.any():
         raise InputError(f"{source}: has a header but no rows")
-    table = Table(source, names, cells, pl.Series(), grid.number_style, hints.decimal, grid.notes)
+    table = Table(source, names, cells, pl.Series(), grid.number_style, hints.decimal, grid.notes, grid.stored)
     whole = _with_rows(table, is_data)
     is_data[whole.rows[-1] - 1] = False
     return _without_total(whole, _with_rows(table, is_data))
 
 
 def _read_grid(data: bytes, source: str, expected: Collection[str], hints: Hints) -> Grid:
+    if hints.sheet and not data.startswith(WORKBOOK):
+        raise InputError(f"{source}: is not a workbook, so it has no sheet {hints.sheet!r}")
     if data.startswith(b"PAR1"):
         return read_parquet(data, source)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(WORKBOOK):
         return read_workbook(data, source, expected, hints.sheet)
     if not data.strip():
         raise InputError(f"{source}: is empty")
@@ -95,14 +99,16 @@ def _with_rows(table: Table, is_data: NDArray[np.bool_]) -> Table:
 
 
 def _without_total(whole: Table, above: Table) -> Table:
-    """A last row is a total only if it says so and adds up: a company may well be called Total."""
+    """A last row is a total or an average only if it says so and adds up: a company may well be called Total."""
     last = whole.cells.last().collect().row(0)
-    if len(above.rows) < 2 or not any(cell and TOTAL.fullmatch(cell) for cell in last):
+    is_total, is_average = (any(cell and label.fullmatch(cell) for cell in last) for label in (TOTAL, AVERAGE))
+    if len(above.rows) < 2 or not (is_total or is_average):
         return whole
     for place in (place for place, cell in enumerate(last) if cell):
         with suppress(InputError):
             *parts, total = read_numbers(replace(whole, notes=[]), place).values.fill_null(0.0)
-            if total and math.isclose(math.fsum(parts), total, rel_tol=1e-6):
-                above.notes.append(f"{whole.source}: row {whole.rows[-1]} is a total, and was left out")
+            expected, rounding = (math.fsum(parts), 1e-6) if is_total else (math.fsum(parts) / len(parts), 0.1)
+            if total and math.isclose(expected, total, rel_tol=rounding):
+                above.notes.append(f"{whole.source}: row {whole.rows[-1]} is a summary, and was left out")
                 return above
     return whole

@@ -10,6 +10,11 @@ import polars as pl
 from quboid.errors import InputError, excerpt
 from quboid.formats.tables.grid import NumberStyle, key
 
+# Excel keeps 15 digits, and would drop the zeros of 007.
+KEEPS_ITS_DIGITS = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE]-[0-9]{1,2})?$"
+GROUPED = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
+STORED_TIME = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} [0-9]{2}:[0-9]{2}:[0-9]{2}$"
+
 
 class Column(NamedTuple):
     """A column's values, and for each cell that has none, why."""
@@ -31,9 +36,25 @@ class Table:
     number_style: NumberStyle
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
+    stored: pl.LazyFrame | None = None
 
     def text(self, place: int) -> pl.Series:
         return self.cells.select(str(place)).collect().to_series()
+
+    def typed(self, place: int) -> pl.Series:
+        """A column in the type that it was stored in, or else as numbers or dates where that can change nothing."""
+        if self.stored is not None:
+            return self.stored.select(pl.nth(place)).collect().to_series().gather(self.rows - 1)
+        text = self.text(place)
+        if self.number_style == "typed" and text.count() and text.str.contains(STORED_TIME).all():
+            times = text.str.to_datetime()
+            return times.dt.date() if text.str.ends_with("00:00:00").all() else times
+        fractions = text.filter(text.str.contains("[.eE]"))
+        commas_possible = self.decimal == "," or self.number_style == "either"
+        if not text.str.contains(KEEPS_ITS_DIGITS).all() or (commas_possible and fractions.str.contains(GROUPED).any()):
+            return text
+        numbers = text.cast(pl.Float64 if len(fractions) else pl.Int64)
+        return numbers if numbers.n_unique() == text.n_unique() else text
 
     def find(self, name: str) -> int | None:
         """The column of this name; a loose match counts only where there is no exact one."""

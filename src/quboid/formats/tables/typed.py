@@ -21,7 +21,7 @@ def read_parquet(data: bytes, source: str) -> Grid:
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(f"{source}: the Parquet file is damaged or cut short ({error})") from None
     cells = [_as_text(pl.nth(place), kind).alias(str(place)) for place, kind in enumerate(frame.dtypes)]
-    return Grid(frame.lazy().select(cells), "typed", names=frame.columns)
+    return Grid(frame.lazy().select(cells), "typed", names=frame.columns, stored=frame.lazy())
 
 
 def read_workbook(data: bytes, source: str, expected: Collection[str], sheet: str | None) -> Grid:

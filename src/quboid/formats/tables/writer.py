@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import polars as pl
 
@@ -11,8 +12,8 @@ from quboid.files import FilePath, plain_suffix, write_bytes
 EXCEL_ROWS, EXCEL_CELL_LENGTH = 1_048_576, 32_767
 FORMULA_START = r"^[=+\-@\t\r]"
 HARMLESS = r"^(?:-|[+-][0-9 .,']+(?:[eE][+-]?[0-9]+)?%?)$"
-# Excel keeps 15 digits, and would drop the zeros of 007.
-KEEPS_ITS_DIGITS = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?$"
+WORKBOOK_OPTIONS = {"constant_memory": True, "nan_inf_to_errors": True, "remove_timezone": True}
+PARQUET = (".parquet", ".pq")
 
 
 def check_table_suffix(path: FilePath) -> None:
@@ -20,14 +21,18 @@ def check_table_suffix(path: FilePath) -> None:
         raise InputError(f"{path}: a table can be written as .csv, .tsv, .xlsx or .parquet")
 
 
+def keeps_types(path: FilePath | None) -> bool:
+    return path is not None and plain_suffix(path) in (".xlsx", *PARQUET)
+
+
 def write_table(path: FilePath, names: Sequence[str], columns: Sequence[pl.Series]) -> None:
     """The format follows the extension, and is CSV for any other."""
     check_table_suffix(path)
     suffix = plain_suffix(path)
     if suffix == ".xlsx":
-        content = _workbook(path, names, [_numeric_if_safe(column) for column in columns])
-    elif suffix == ".parquet":
-        content = _parquet(names, [_numeric_if_safe(column) for column in columns])
+        content = _workbook(path, names, columns)
+    elif suffix in PARQUET:
+        content = _parquet(names, columns)
     else:
         content = delimited_bytes(names, columns, "\t" if suffix == ".tsv" else ",")
     write_bytes(path, content)
@@ -49,13 +54,6 @@ def _defused(column: pl.Series) -> pl.Series:
     return ("'" + column).zip_with(risky.fill_null(False), column)
 
 
-def _numeric_if_safe(column: pl.Series) -> pl.Series:
-    if column.dtype != pl.String or not column.str.contains(KEEPS_ITS_DIGITS).all():
-        return column
-    numbers = column.cast(pl.Float64 if column.str.contains(".", literal=True).any() else pl.Int64)
-    return numbers if numbers.n_unique() == column.n_unique() else column
-
-
 def _parquet(names: Sequence[str], columns: Sequence[pl.Series]) -> bytes:
     named: dict[str, pl.Series] = {}
     for name, column in zip(names, columns, strict=True):
@@ -73,18 +71,29 @@ def _workbook(path: FilePath, names: Sequence[str], columns: Sequence[pl.Series]
     if any(column.dtype == pl.String and (column.str.len_chars() > EXCEL_CELL_LENGTH).any() for column in columns):
         raise InputError(f"{path}: a cell is longer than Excel allows; write .csv or .parquet")
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True}) as workbook:
+    with xlsxwriter.Workbook(content, WORKBOOK_OPTIONS) as workbook:
         sheet, bold = workbook.add_worksheet(), workbook.add_format({"bold": True})
         sheet.freeze_panes(1, 0)
         for place, name in enumerate(names):
             sheet.write_string(0, place, name, bold)
             sheet.set_column(place, place, min(40, max(12, len(name) + 2)))
-        writers = [sheet.write_string if column.dtype == pl.String else sheet.write_number for column in columns]
+        writers = [_cell_writer(workbook, sheet, column) for column in columns]
         for row, cells in enumerate(zip(*columns, strict=True), 1):
             for place, cell in enumerate(cells):
                 if cell is not None:
                     writers[place](row, place, cell)
     return content.getvalue()
+
+
+def _cell_writer(workbook: Any, sheet: Any, column: pl.Series) -> Any:
+    if column.dtype == pl.Boolean:
+        return sheet.write_boolean
+    if column.dtype in (pl.Date, pl.Datetime):
+        style = workbook.add_format({"num_format": "yyyy-mm-dd" + " hh:mm:ss" * (column.dtype == pl.Datetime)})
+        return lambda row, place, cell: sheet.write_datetime(row, place, cell, style)
+    if column.dtype.is_float() or (column.dtype.is_numeric() and (column.abs() < 10**15).all()):
+        return sheet.write_number
+    return lambda row, place, cell: sheet.write_string(row, place, str(cell))
 
 
 def unused_name(name: str, taken: Sequence[str]) -> str:

@@ -16,8 +16,10 @@ NEVER = np.iinfo(np.int32).max
 
 
 @kernel
-def walk(rows: Rows, walker: Walker, free_from: Moves, first: int, stop: int, tenure: int, seed: int) -> int:
-    """Make the moves numbered from `first` to `stop`. Returns the last that found a new best, or 0.
+def walk(
+    rows: Rows, walker: Walker, free_from: Moves, first: int, stop: int, tenure: int, goal: float, seed: int
+) -> int:
+    """Make moves `first` to `stop`, or until the goal is met. Returns the last that found a new best, or 0.
 
     Each takes the best flip that is not forbidden, or a forbidden one that leads to a new best. A flipped variable is
     forbidden for `tenure` moves and up to ten more, but never so long that nothing is free.
@@ -31,6 +33,8 @@ def walk(rows: Rows, walker: Walker, free_from: Moves, first: int, stop: int, te
         if energy < walker.energies[BEST] and gain(walker, variable) >= 0:
             remember(walker, energy)
             improved = move
+            if energy <= goal:
+                break
         energy += flip(rows, walker, variable)
         seed = advanced(seed)
         free_from[variable] = move + 1 + min(tenure + below(seed, min(10, size)), size - 1)

@@ -1,0 +1,55 @@
+"""`quboid compile`"""
+
+from time import perf_counter
+from typing import Annotated
+
+from typer import Option
+
+from quboid.cli import options, output
+from quboid.errors import InfeasibleError, InputError
+from quboid.files import check_outputs, display_name
+
+
+def compile(
+    file: options.ProblemFile = None,
+    format: options.Format = None,
+    method: options.Methods = None,
+    weight: options.Weights = None,
+    encode: options.Encodings = None,
+    presolve: Annotated[bool, Option(help="Tighten bounds and fix forced variables.")] = True,
+    out: Annotated[
+        str | None, Option(metavar="FILE", help="Write the QUBO with its decoder, or the model as .lp.")
+    ] = None,
+    as_json: options.Json = False,
+    demo: options.Demo = False,
+    seed: options.Seed = 0,
+) -> None:
+    """Compile a constrained model to a QUBO."""
+    if demo == (file is not None):
+        raise InputError("give either a FILE or --demo")
+    check_outputs([out], [file])
+    settings = options.compiler_settings(method, weight, encode)
+    from quboid.compiler.driver import compile_model
+    from quboid.formats.problems import as_model, read, write
+    from quboid.jit import announced_compilation
+    from quboid.problems.demo import synthetic_model
+    from quboid.reports.compilation import compilation_report
+
+    source = f"Synthetic model (seed {seed})" if file is None else display_name(file)
+    model = synthetic_model(seed) if file is None else as_model(read(file, format))
+    started = perf_counter()
+    try:
+        with output.progress_display() as progress, announced_compilation(progress):
+            compiled = compile_model(model.flat(), **settings, presolve=presolve)
+    except InfeasibleError as error:
+        output.refuse(error, as_json, {}, flags=False)
+    if compiled.precision_warning:
+        output.note(compiled.precision_warning, label="warning")
+    seconds = perf_counter() - started
+    if out:
+        write(model if options.is_lp(out) else compiled, out)
+    if as_json:
+        verdict = {"status": "unknown", "objective": None, "bound": None, "seconds": seconds}
+        output.show_json(verdict | output.compilation(compiled))
+    else:
+        output.show(compilation_report(compiled, source))
