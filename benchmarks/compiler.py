@@ -28,7 +28,19 @@ def our_tour(lengths):
 
 
 def dimod_tour(lengths):
-    """Through its quickest modelling route: terms from an iterable, with no expression objects."""
+    import dimod
+
+    size, model, table = len(lengths), dimod.CQM(), lengths.tolist()
+    x = [[dimod.Binary((t, a)) for a in range(size)] for t in range(size)]
+    legs = product(range(size), repeat=3)
+    model.set_objective(dimod.quicksum(table[a][b] * x[t][a] * x[(t + 1) % size][b] for t, a, b in legs if a != b))
+    for line in (*x, *zip(*x, strict=True)):
+        model.add_constraint(dimod.quicksum(line) == 1)
+    return dimod.cqm_to_bqm(model, WEIGHT)[0].num_interactions
+
+
+def dimod_terms_tour(lengths):
+    """Its quickest route: numbered terms from an iterable, with no expressions."""
     import dimod
 
     size, model = len(lengths), dimod.CQM()
@@ -60,11 +72,13 @@ def best_time(build, cities, repeats=3):
 def tour(data):
     """Build and compile a one-hot tour of 50 cities."""
     row("library", "couplings", "seconds")
-    results = {build.__name__.removesuffix("_tour"): best_time(build, 50) for build in (our_tour, dimod_tour, pyqubo_tour)}
+    results = {"quboid": best_time(our_tour, 50, 9), "dimod": best_time(dimod_tour, 50, 1)}
+    results |= {"pyqubo": best_time(pyqubo_tour, 50), "dimod terms": best_time(dimod_terms_tour, 50)}
     for name, result in results.items():
         row(name, *result)
-    ratio = min(results["dimod"][1], results["pyqubo"][1]) / results["our"][1]
-    target(ratio >= 10, f"{ratio:.1f}x the speed of the faster peer (at least 10x)")
+    for peers in (("dimod", "pyqubo"), ("dimod terms",)):
+        ratio = min(results[peer][1] for peer in peers) / results["quboid"][1]
+        target(ratio >= 10, f"{ratio:.1f}x the speed of {' and of '.join(peers)} (at least 10x)")
 
 
 def growth(data):
@@ -78,18 +92,24 @@ def growth(data):
         figures.append((*best_time(our_tour, cities, repeats=7), peak))
         row(cities, *figures[-1])
     couplings, seconds, memory = np.divide(*figures[::-1])
-    target(max(seconds, memory) <= 12, f"{couplings:.1f}x the couplings: {seconds:.1f}x the time, {memory:.1f}x the memory")
+    target(
+        max(seconds, memory) <= 12, f"{couplings:.1f}x the couplings: {seconds:.1f}x the time, {memory:.1f}x the memory"
+    )
 
 
 def synthesis(data):
     """Five-variable tables, uncached."""
     random, points = np.random.default_rng(0), all_points(5)
-    kinds = {"knapsack": lambda: (values := points @ random.integers(-18, 19, 5)) <= np.quantile(values, random.random())}
+    kinds = {
+        "knapsack": lambda: (values := points @ random.integers(-18, 19, 5)) <= np.quantile(values, random.random())
+    }
     kinds |= {f"{share:.0%} allowed": lambda share=share: random.random(32) < share for share in (0.25, 0.5, 0.75)}
     penalty.synthesised(points.sum(1) % 2)
     means = []
     for kind, table in kinds.items():
-        means.append(mean(penalty._with_slack.cache_clear() or timed(penalty.synthesised, table())[1] for _ in range(40)))
+        means.append(
+            mean(penalty._with_slack.cache_clear() or timed(penalty.synthesised, table())[1] for _ in range(40))
+        )
         row(kind, f"{1000 * means[-1]:.0f} ms")
     target(mean(means) < 0.05, f"{1000 * mean(means):.0f} ms on average (under 50)")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from quboid.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from quboid import problems
     from quboid.compiler.driver import to_qubo
     from quboid.formats.exports import decode
     from quboid.formats.problems import read, write
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from quboid.model.solution import Solution
     from quboid.rating.job import rate
     from quboid.rating.scale import Scale
+    from quboid.solvers.models.comparison import compare
     from quboid.solvers.solve import solve
 
 __version__ = "0.1.0"
@@ -24,7 +26,9 @@ __all__ = [
     "Qubo",
     "Scale",
     "Solution",
+    "compare",
     "decode",
+    "problems",
     "rate",
     "read",
     "solve",
@@ -38,6 +42,7 @@ _HOMES = {
     "Qubo": "quboid.model.qubo",
     "Scale": "quboid.rating.scale",
     "Solution": "quboid.model.solution",
+    "compare": "quboid.solvers.models.comparison",
     "decode": "quboid.formats.exports",
     "rate": "quboid.rating.job",
     "read": "quboid.formats.problems",
@@ -48,6 +53,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "problems":
+        return import_module("quboid.problems")
     if name not in _HOMES:
         raise AttributeError(f"module 'quboid' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -37,6 +37,8 @@ class InfeasibleError(Exception):
         self.conflict = tuple(conflict)
         self.suggestions = tuple(suggestions)
         self.seconds = seconds
+        self.sampling: Any = None
+        """How the samples fared, if the job went through a QUBO."""
 
     @classmethod
     def of_constraints(cls, names: Sequence[str], seconds: float = 0.0) -> "InfeasibleError":

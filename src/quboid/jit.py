@@ -21,9 +21,12 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A function that only kernels call. It needs no wrapper for Python, which shortens compilation."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(function, **options))
+    """A function that only kernels call. It may neither make nor return an array.
+
+    In return it counts no references, which would cost more than the work wherever a tuple of arrays is passed on.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
+    return cast(Function, numba.njit(function, error_model="numpy", **options))
 
 
 class _Watcher(event.Listener):  # type: ignore[misc]

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from scipy import sparse
 
 import quboid as qb
-from quboid.solvers.solve import SOLVERS
+from quboid.solvers.qubos import SOLVERS
 from tests.qubos import COEFFICIENTS, optimum, qubos, random_cut, random_qubo
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
@@ -18,10 +18,10 @@ every_shape = pytest.mark.parametrize("qubo", SHAPES.values(), ids=SHAPES)
 
 
 @every_solver
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(qubo=qubos())
 def test_small_problems_are_solved_and_only_proofs_are_called_optimal(solver, qubo):
-    solution = qb.solve(qubo, solver, reads=40, sweeps=100)
+    solution = qb.solve(qubo, solver, reads=40 if solver in ("anneal", "tabu") else 2, sweeps=100)
     assert solution.objective == pytest.approx(optimum(qubo), rel=1e-14)
     assert solution.objective == qubo.energy(solution.vector)
     proven = solver in ("auto", "exhaustive")

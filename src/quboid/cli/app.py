@@ -11,6 +11,7 @@ import typer
 
 from quboid import __version__
 from quboid.cli import output
+from quboid.cli.compare import compare
 from quboid.cli.compile import compile
 from quboid.cli.decode import decode
 from quboid.cli.grade import grade
@@ -25,7 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (rate, grade, solve, compile, decode):
+for command in (rate, grade, solve, compile, decode, compare):
     app.command(no_args_is_help=True)(command)
 
 

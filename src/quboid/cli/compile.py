@@ -6,13 +6,14 @@ from typing import Annotated
 from typer import Option
 
 from quboid.cli import options, output
-from quboid.errors import InfeasibleError, InputError
-from quboid.files import check_outputs, display_name
+from quboid.errors import InfeasibleError
+from quboid.files import check_outputs
 
 
 def compile(
     file: options.ProblemFile = None,
     format: options.Format = None,
+    instance: options.Instance = 1,
     method: options.Methods = None,
     weight: options.Weights = None,
     encode: options.Encodings = None,
@@ -25,18 +26,17 @@ def compile(
     seed: options.Seed = 0,
 ) -> None:
     """Compile a constrained model to a QUBO."""
-    if demo == (file is not None):
-        raise InputError("give either a FILE or --demo")
+    source = options.source(file, demo, f"Synthetic model (seed {seed})", "FILE")
     check_outputs([out], [file])
     settings = options.compiler_settings(method, weight, encode)
     from quboid.compiler.driver import compile_model
-    from quboid.formats.problems import as_model, read, write
+    from quboid.formats.problems import write
     from quboid.jit import announced_compilation
+    from quboid.model.model import as_model
     from quboid.problems.demo import synthetic_model
     from quboid.reports.compilation import compilation_report
 
-    source = f"Synthetic model (seed {seed})" if file is None else display_name(file)
-    model = synthetic_model(seed) if file is None else as_model(read(file, format))
+    model = synthetic_model(seed) if file is None else as_model(options.problem(file, format, instance))
     started = perf_counter()
     try:
         with output.progress_display() as progress, announced_compilation(progress):

@@ -2,12 +2,17 @@
 
 import os
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from quboid.cli import output
 from quboid.errors import InputError
-from quboid.files import plain_suffix
+from quboid.files import display_name, plain_suffix
+
+if TYPE_CHECKING:
+    from quboid.model.model import Model
+    from quboid.model.qubo import Qubo
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop then, with the best answer so far.")]
@@ -21,9 +26,16 @@ DropInvalid = Annotated[
     bool, typer.Option("--drop-invalid", help="Leave out rows with a missing or unreadable value, and say how many.")
 ]
 Format = Annotated[
-    str | None, typer.Option(metavar="F", help="lp, mps, qubo, maxcut or biqmac.  [default: from the file's name]")
+    str | None,
+    typer.Option(
+        metavar="F",
+        help="lp, mps, qubo, cnf, clique, coloring, maxcut, biqmac, qkp, qap, spp or mknap, "
+        "where the name does not tell.",
+    ),
 ]
 ProblemFile = Annotated[str | None, typer.Argument(metavar="FILE", help="The problem; - is standard input.")]
+Instance = Annotated[int, typer.Option(metavar="N", min=1, help="Which instance of an mknap file.")]
+ExportQubo = Annotated[str | None, typer.Option(metavar="FILE", help="Write the QUBO, with its decoder.")]
 Methods = Annotated[
     list[str] | None,
     typer.Option(
@@ -59,6 +71,22 @@ def compiler_settings(method: list[str] | None, weight: list[str] | None, encode
             is_number = key == "weights" and not value.isalpha()
             settings.setdefault(key, {})[name or "*"] = fraction(value, "--weight") if is_number else value
     return settings
+
+
+def source(path: str | None, demo: bool, synthetic: str, argument: str) -> str:
+    """What to call the input in a report."""
+    if demo == (path is not None):
+        raise InputError(f"give either {argument} or --demo")
+    return synthetic if path is None else display_name(path)
+
+
+def problem(path: str, format: str | None, instance: int) -> "Qubo | Model":
+    from quboid.formats.problems import read_noting
+
+    found, notes = read_noting(path, format, instance)
+    for message in notes:
+        output.note(message)
+    return found
 
 
 def is_lp(path: str) -> bool:

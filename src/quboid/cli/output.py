@@ -56,6 +56,14 @@ def compilation(compiled: "Compiled") -> dict[str, Any]:
     }
 
 
+def sampling(sampled: Any) -> dict[str, Any]:
+    """The keys of a QUBO route, if one was taken."""
+    if sampled is None:
+        return {}
+    result = compilation(sampled.compiled) | {"feasible_share": sampled.feasible_share, "rounds": sampled.rounds}
+    return result | ({"repaired": solution(sampled.repaired)} if sampled.repaired else {})
+
+
 def solution(found: "Solution") -> dict[str, Any]:
     result = {key: getattr(found, key) for key in ("status", "objective", "bound", "seconds", "violations")}
     return result | {"values": {str(name): value for name, value in found.values.items()}}

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from quboid.cli import options, output
 from quboid.errors import InfeasibleError, InputError
-from quboid.files import check_outputs, display_name, plain_suffix, write_bytes
+from quboid.files import check_outputs, plain_suffix, write_bytes
 
 if TYPE_CHECKING:
     from quboid.formats.loan_book import LoanBook
@@ -57,8 +57,7 @@ def rate(
     threads: options.Threads = None,
 ) -> None:
     """Cut scored borrowers into the best rating scale that the rules allow."""
-    if demo == (book is not None):
-        raise InputError("give either a BOOK or --demo")
+    source = options.source(book, demo, f"Synthetic book (seed {seed})", "BOOK")
     if out and plain_suffix(out) in (".csv", ".tsv", ".xlsx", ".parquet", ".sql"):
         raise InputError(f"{out}: --out saves the scale as JSON; --sql writes SQL, and `quboid grade` writes tables")
     check_outputs([out, sql], [book])
@@ -76,9 +75,8 @@ def rate(
     from quboid.reports.rating import scale_report
 
     if book is None:
-        source, loans = f"Synthetic book (seed {seed})", _demo_book(seed)
+        loans = _demo_book(seed)
     else:
-        source = display_name(book)
         loans = read_loan_book(book, score, default, Hints(encoding, decimal, sheet), default_value, drop_invalid)
     for message in loans.notes:
         output.note(message)

@@ -1,23 +1,27 @@
 """`quboid solve`"""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from quboid.cli import options, output
-from quboid.errors import InputError
-from quboid.files import display_name
+from quboid.errors import InfeasibleError, InputError
+from quboid.files import check_outputs
 
 if TYPE_CHECKING:
     from quboid.model.qubo import Qubo
     from quboid.model.solution import Solution
 
+Solver = Literal["auto", "search", "exact", "qubo", "anneal", "tabu", "exhaustive", "decompose", "persistence"]
+
 
 def solve(
-    file: Annotated[str | None, Argument(metavar="FILE", help="The problem; - is standard input.")] = None,
+    file: options.ProblemFile = None,
     format: options.Format = None,
-    solver: Annotated[Literal["auto", "anneal", "tabu", "exhaustive"], Option(help="The method.")] = "auto",
+    instance: options.Instance = 1,
+    solver: Annotated[Solver, Option(help="search and exact take a model as it is; the others its QUBO.")] = "auto",
     maximize: Annotated[
         bool | None, Option("--maximize/--minimize", help="The sense.  [default: the file's, or else minimize]")
     ] = None,
@@ -30,42 +34,80 @@ def solve(
     sweeps: Annotated[int | None, Option(metavar="N", min=1, help="The length of each such run.")] = None,
     samples: Annotated[int, Option(metavar="N", min=1, help="Keep the N best distinct states.")] = 1,
     ground_states: Annotated[bool, Option("--ground-states", help="List every optimum of a small QUBO.")] = False,
+    part_size: Annotated[int | None, Option(metavar="N", min=1, help="The size of decompose's parts.")] = None,
+    method: options.Methods = None,
+    weight: options.Weights = None,
+    encode: options.Encodings = None,
+    rounds: Annotated[int | None, Option(metavar="N", min=1, help="How often to sample a model's QUBO.")] = None,
+    tune: Annotated[bool, Option(help="Adjust its weights between rounds.")] = True,
+    repair: Annotated[bool, Option("--repair", help="Also improve its samples by local search.")] = False,
+    export_qubo: options.ExportQubo = None,
     as_json: options.Json = False,
     demo: options.Demo = False,
     seed: options.Seed = 0,
     threads: options.Threads = None,
 ) -> None:
-    """Solve a QUBO."""
-    if demo == (file is not None):
-        raise InputError("give either a FILE or --demo")
+    """Solve a constrained model, a classic problem or a QUBO."""
+    source = options.source(file, demo, f"Synthetic spin glass (seed {seed})", "FILE")
+    check_outputs([export_qubo], [file, start])
+    compiling = options.compiler_settings(method, weight, encode)
+    if solver in ("search", "exact") and (compiling or repair or rounds):
+        raise InputError(f"--solver {solver} makes no QUBO, so it has no penalties or rounds; use --solver qubo")
     options.limit_threads(threads)
-    from quboid.formats.bits import read_bits
-    from quboid.formats.problems import read
-    from quboid.reports.solution import qubo_report
+    from quboid.compiler.driver import compile_model
+    from quboid.formats.bits import read_start
+    from quboid.formats.problems import write
+    from quboid.model.qubo import Qubo
+    from quboid.reports.solution import model_report, qubo_report
     from quboid.solvers import solve as solving
 
-    source = f"Synthetic spin glass (seed {seed})" if file is None else display_name(file)
-    problem = _demo_problem(seed) if file is None else read(file, format)
-    problem.maximize = problem.maximize if maximize is None else maximize
-    with output.progress_display() as progress:
-        solution = solving.solve(
-            problem,
-            solver,
-            time_limit=time_limit,
-            target=target,
-            seed=seed,
-            threads=threads,
-            start=read_bits(start, problem) if start else None,
-            reads=reads,
-            sweeps=sweeps,
-            samples=samples,
-            ground_states=ground_states,
-            progress=progress,
-        )
+    problem = _demo_problem(seed) if file is None else options.problem(file, format, instance)
+    _set_sense(problem, maximize)
+    try:
+        with output.progress_display() as progress:
+            solution = solving.solve(
+                compile_model(problem.flat(), **compiling) if compiling and not isinstance(problem, Qubo) else problem,
+                "qubo" if solver == "auto" and (repair or rounds) else solver,
+                time_limit=time_limit,
+                target=target,
+                seed=seed,
+                threads=threads,
+                start=read_start(start, problem) if start else None,
+                reads=reads,
+                sweeps=sweeps,
+                samples=samples,
+                ground_states=ground_states,
+                part_size=part_size,
+                rounds=rounds,
+                tune=tune,
+                repair=repair,
+                progress=progress,
+            )
+    except InfeasibleError as error:
+        if error.sampling and export_qubo:
+            write(error.sampling.compiled, export_qubo)
+        if error.sampling and error.sampling.repaired:
+            output.note(f"repair found a solution with the objective {error.sampling.repaired.objective:.12g}")
+        output.refuse(error, as_json, {"values": {}} | output.sampling(error.sampling), flags=False)
+
+    if export_qubo:
+        untuned = problem if isinstance(problem, Qubo) or solution.sampling else compile_model(problem.flat())
+        write(solution.sampling.compiled if solution.sampling else untuned, export_qubo)
+    answer = problem.answer(solution) if hasattr(problem, "answer") else None
     if as_json:
-        output.show_json(_as_json(solution, samples > 1 or ground_states) | {"qubo": output.qubo_size(problem)})
-    else:
+        size = {"qubo": output.qubo_size(problem)} if isinstance(problem, Qubo) else output.sampling(solution.sampling)
+        named = (
+            {"values": {str(name): value for name, value in answer.items()}, "variables": solution.values}
+            if isinstance(answer, Mapping)
+            else {}
+        )
+        output.show_json(
+            output.solution(solution) | named | size | (_samples(solution) if samples > 1 or ground_states else {})
+        )
+    elif isinstance(problem, Qubo):
         output.show(qubo_report(solution, problem, source))
+    else:
+        output.show(model_report(solution, source, answer))
     if solution.interrupted:
         raise typer.Exit(output.INTERRUPTED)
 
@@ -79,12 +121,20 @@ def _demo_problem(seed: int) -> "Qubo":
     return Qubo.from_ising(np.zeros(500), np.triu(couplings, 1))
 
 
-def _as_json(solution: "Solution", with_samples: bool) -> dict[str, Any]:
-    result = output.solution(solution)
-    if with_samples:
-        samples = solution.samples
-        result["samples"] = [
-            {"objective": objective, "count": count, "bits": (bits + ord("0")).tobytes().decode()}
-            for objective, count, bits in zip(samples.objectives, samples.counts.tolist(), samples.vectors, strict=True)
-        ]
-    return result
+def _set_sense(problem: Any, maximize: bool | None) -> None:
+    if maximize is None:
+        return
+    if hasattr(problem, "flat"):
+        (problem.maximize if maximize else problem.minimize)(problem.objective)
+    else:
+        problem.maximize = maximize
+
+
+def _samples(solution: "Solution") -> dict[str, Any]:
+    found = solution.samples
+    states = (
+        {"values": vector.tolist()} if solution.model else {"bits": (vector + ord("0")).tobytes().decode()}
+        for vector in found.vectors
+    )
+    rows = zip(found.objectives, found.counts.tolist(), states, strict=True)
+    return {"samples": [{"objective": objective, "count": count, **state} for objective, count, state in rows]}

@@ -49,11 +49,13 @@ class Compiled:
 
     weigher: Weigher
     weights: Floats
+    multipliers: Any = 0.0
+    """Tuning may add this times its residual to a squared row."""
 
     @cached_property
     def qubo(self) -> Qubo:
         """Always minimised: a valid state with fitting slack has the objective as its energy, or minus it."""
-        return _summed(self.weigher.final, self.weights)
+        return _summed(self.weigher.final, self.weights, np.zeros(len(self.weights)) + self.multipliers)
 
     @property
     def decoder(self) -> Decoder:
@@ -126,6 +128,7 @@ class Compiled:
         penalised = ~np.isin(self.methods, ("none", "linear", "unbalanced"))
         light = np.flatnonzero(penalised & (self.weights < self.weigher.safe))
         program = self.weigher.final.doubting("the weight of {} is below the one that is proven safe", light)
+        program = program.doubting("{} has a tuned Lagrange multiplier", np.flatnonzero(self.multipliers))
         return (*program.doubts, *filter(None, [self.precision_warning]))
 
     @property
@@ -137,7 +140,7 @@ class Compiled:
         return f"<Compiled, {'exact' if self.exact else 'not proven exact'}, to {self.qubo!r}>"
 
 
-def _summed(program: Program, weights: Floats) -> Qubo:
+def _summed(program: Program, weights: Floats, multipliers: Floats) -> Qubo:
     size, parts, squares = program.variables.size, [program.objective], []
     for part in program.penalties:
         weight = weights[part.owners]
@@ -145,7 +148,9 @@ def _summed(program: Program, weights: Floats) -> Qubo:
             # With terms = a x + c, the penalty is square (a x)² + (2 square c + slope) (a x + c) - square c².
             linear, constant = part.terms.linear(size), part.terms.constant
             squares.append((linear.T @ (sparse.diags_array(weight * part.square) @ linear)).tocoo())
-            parts.append(part.terms.scaled(weight * (2 * part.square * constant + part.slope)))
+            parts.append(
+                part.terms.scaled(weight * (2 * part.square * constant + part.slope) + multipliers[part.owners])
+            )
             parts.append(Polynomials.constants(-weight * part.square * constant**2))
         else:
             parts.append(part.terms.scaled(weight * part.slope))

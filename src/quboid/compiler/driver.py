@@ -22,6 +22,7 @@ from quboid.compiler.weights import Weigher
 from quboid.errors import InputError, check_choice, check_whole
 from quboid.model.flat import FlatModel
 from quboid.model.model import Model
+from quboid.model.qubo import MAX_COUPLINGS
 
 METHODS = ("auto", "product", *AS_ASKED, *choice.METHODS, "master-slack")
 
@@ -67,6 +68,7 @@ def compile_model(
     encoding: Any = "binary",
     slack_limits: Mapping[str, int] | None = None,
     presolve: bool = True,
+    most_couplings: int = MAX_COUPLINGS,
 ) -> Compiled:
     for name, setting, choices in (("a method", method, METHODS), ("an encoding", encoding, ENCODINGS)):
         for value in stated(setting):
@@ -86,7 +88,7 @@ def compile_model(
     program = choice.with_synthesis(program, methods)
     program = with_own_penalties(without_rules(program))
     program, products = with_products(program)
-    program = with_slack(program, methods, limits)
+    program = with_slack(program, methods, limits, most_couplings)
 
     unweighted = Compiled(Weigher(as_stated, program, products), np.zeros(len(program.constraints)))
     return unweighted.reweighted({THE_REST: "safe", **weights} if isinstance(weights, Mapping) else weights)

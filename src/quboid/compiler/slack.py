@@ -60,7 +60,7 @@ METHODS = {
 AS_ASKED = ("slack", "unary", "linear", "unbalanced")
 
 
-def with_slack(program: Program, methods: Names, limits: Floats) -> Program:
+def with_slack(program: Program, methods: Names, limits: Floats, most_couplings: int) -> Program:
     """Every row that is left becomes a penalty."""
     rows = program.rows
     if not rows.is_whole.all():
@@ -77,7 +77,7 @@ def with_slack(program: Program, methods: Names, limits: Floats) -> Program:
     counts = np.zeros(rows.size, np.int64)
     for name, method in METHODS.items():
         counts[chosen == name] = method.counts(widths[chosen == name])
-    check_couplings(program, forms, counts, chosen != "linear", rows.owners)
+    check_couplings(program, forms, counts, chosen != "linear", rows.owners, most_couplings)
 
     program, bits = program.with_slack(counts, rows.owners)
     for name, method in METHODS.items():

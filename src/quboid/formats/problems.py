@@ -5,8 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quboid.compiler.compiled import Compiled
-from quboid.errors import InputError, check_choice
+from quboid.errors import InputError, check_choice, check_whole
 from quboid.files import FilePath, plain_suffix, write_bytes
+from quboid.formats import libraries
 from quboid.formats.decoders import saved_decoder
 from quboid.formats.lp import read_lp
 from quboid.formats.lp_writer import lp_bytes
@@ -20,18 +21,45 @@ READERS: dict[str, Callable[[Text], Qubo | Model]] = {
     "lp": read_lp,
     "mps": read_mps,
     "qubo": read_qubo,
+    "cnf": libraries.read_cnf,
+    "clique": libraries.read_clique,
+    "coloring": libraries.read_coloring,
+    "qkp": libraries.read_qkp,
+    "qap": libraries.read_qap,
+    "spp": libraries.read_spp,
+    "mknap": libraries.read_mknap,
     "maxcut": read_maxcut,
     "biqmac": read_biqmac,
 }
-SUFFIXES = {f".{name}": name for name in READERS} | {".sparse": "biqmac", ".mc": "maxcut", ".gset": "maxcut"}
+SUFFIXES = {f".{name}": name for name in READERS} | {
+    ".sparse": "biqmac",
+    ".mc": "maxcut",
+    ".gset": "maxcut",
+    ".clq": "clique",
+    ".col": "coloring",
+}
 
 
-def read(path: FilePath, format: str | None = None) -> Qubo | Model:
-    """Read a problem, gzipped or not; `-` is standard input. The format follows the file's name where that tells."""
+def read(path: FilePath, format: str | None = None, instance: int = 1) -> Qubo | Model:
+    """Read a problem, gzipped or not; `-` is standard input.
+
+    The format follows the file's name where that tells. `instance` chooses among the several of an `mknap` file.
+    """
+    return read_noting(path, format, instance)[0]
+
+
+def read_noting(path: FilePath, format: str | None, instance: int) -> tuple[Qubo | Model, list[str]]:
     if format is not None:
         check_choice("the format", format, READERS)
+    check_whole("the instance", instance)
     text = Text.read(path)
-    return READERS[format or _evident_format(path, text)](text)
+    if (format := format or _evident_format(path, text)) == "mknap":
+        count = libraries.instances_in(text)
+        notes = [f"{text.source}: read instance {instance} of {count}; --instance chooses another"] * (count > 1)
+        return libraries.read_mknap(text, instance), notes
+    if instance != 1:
+        raise InputError(f"{text.source}: holds one instance, so there is no number {instance}")
+    return READERS[format](text), []
 
 
 def write(problem: Qubo | Compiled | Model, path: FilePath) -> None:
@@ -43,15 +71,6 @@ def write(problem: Qubo | Compiled | Model, path: FilePath) -> None:
         write_bytes(path, qubo_bytes(problem.qubo, model=saved_decoder(problem.decoder)))
     else:
         write_bytes(path, lp_bytes(problem.flat()) if isinstance(problem, Model) else qubo_bytes(problem))
-
-
-def as_model(problem: Qubo | Model) -> Model:
-    if isinstance(problem, Model):
-        return problem
-    model = Model()
-    bits = model.binary(list(problem.names))
-    (model.maximize if problem.maximize else model.minimize)(bits @ problem.matrix @ bits + problem.offset)
-    return model
 
 
 def _evident_format(path: FilePath, text: Text) -> str:

@@ -12,7 +12,7 @@ from quboid.errors import InputError, check_choice, check_whole
 from quboid.model.expression import Constraint, Expression, Shape, check_owner, numbers
 from quboid.model.flat import FlatModel, Table, all_points
 from quboid.model.polynomials import Floats, Polynomials
-from quboid.model.qubo import check_size
+from quboid.model.qubo import Qubo, check_size
 
 MAX_PREDICATE_BITS = 12
 MAX_STEPS = 2**52
@@ -69,6 +69,10 @@ class Model:
             raise InputError(f"the step of {name!r} must be above 0")
         rounding = 1e-15 * np.maximum(np.abs(lower), np.abs(upper))
         return self._declared(name, shape, lower, step, np.floor((upper - lower + rounding) / step))
+
+    @property
+    def objective(self) -> Expression:
+        return Expression(self._owner, (), self._objective)
 
     def minimize(self, objective: Any) -> None:
         self._objective, self._maximize = self._scalar(objective), False
@@ -227,3 +231,12 @@ def _spread(values: Any, shape: Shape, name: str) -> Floats:
 def _finite(terms: Polynomials) -> Polynomials:
     numbers(terms.coefficients)
     return terms
+
+
+def as_model(problem: Qubo | Model) -> Model:
+    if isinstance(problem, Model):
+        return problem
+    model = Model()
+    bits = model.binary(list(problem.names))
+    (model.maximize if problem.maximize else model.minimize)(bits @ problem.matrix @ bits + problem.offset)
+    return model

@@ -186,7 +186,10 @@ def _as_floats(numbers: Any) -> Floats:
 
 def _upper_triangle(entries: sparse.coo_array) -> sparse.csr_array:
     rows, columns = (pick(entries.row, entries.col).astype(np.int32) for pick in (np.minimum, np.maximum))
-    matrix = sparse.csr_array((entries.data, (rows, columns)), shape=entries.shape)
+    folded = sparse.coo_array((entries.data, (rows, columns)), shape=entries.shape)
+    folded.has_canonical_format = True  # going by way of columns sorts the rows in linear time
+    matrix = folded.tocsc().tocsr()
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     check_size(0, matrix.nnz - np.count_nonzero(matrix.diagonal()))
     with np.errstate(over="ignore"):

@@ -43,6 +43,8 @@ class Solution:
     """The value of each variable, in the order of `names`."""
     samples: Samples = field(repr=False)
     model: FlatModel | None = field(default=None, repr=False)
+    sampling: Any = field(default=None, repr=False)
+    """If a model went through its QUBO: the tuned `compiled`, its `feasible_share`, `rounds`, `samples`, `repaired`."""
 
     @property
     def feasible(self) -> bool:

@@ -1,6 +1,7 @@
 """A solved problem in the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from rich.console import RenderableType
 
@@ -26,7 +27,9 @@ def qubo_report(solution: Solution, qubo: Qubo, source: str) -> Iterator[Rendera
         yield plain(f"{len(samples):,} distinct samples; --json gives them in full.")
 
 
-def model_report(solution: Solution, source: str, decoded: bool = False) -> Iterator[RenderableType]:
+def model_report(
+    solution: Solution, source: str, answer: Any = None, decoded: bool = False
+) -> Iterator[RenderableType]:
     if not solution.feasible:
         yield plain(f"These bits break {len(solution.violations):,} of the constraints of {source}.", "bold")
         yield plain(abridged([f"{name} (by {figure(amount)})" for name, amount in solution.violations.items()]))
@@ -37,8 +40,25 @@ def model_report(solution: Solution, source: str, decoded: bool = False) -> Iter
     else:
         yield plain(verdict(solution, bool(solution.model and solution.model.maximize)), "bold")
         yield plain(f"{source}: every constraint was checked, and holds.")
-    values = [f"{name}={figure(value)}" for name, value in solution.values.items() if value]
-    yield plain(f"Not zero ({len(values):,} of {len(solution.names):,}): {abridged(values)}")
+    if solution.sampling:
+        yield plain(sampling_note(solution.sampling))
+    if solution.sampling and solution.sampling.repaired:
+        yield plain(f"After repair by local search: {figure(solution.sampling.repaired.objective)}.")
+    if isinstance(answer, Mapping):
+        yield plain(f"Assigned: {abridged([f'{name}->{target}' for name, target in answer.items()])}")
+    elif answer is not None:
+        yield plain(f"Chosen ({len(answer):,}): {abridged(list(map(str, answer)))}")
+    else:
+        values = [f"{name}={figure(value)}" for name, value in solution.values.items() if value]
+        yield plain(f"Not zero ({len(values):,} of {len(solution.names):,}): {abridged(values)}")
+
+
+def sampling_note(sampling: Any) -> str:
+    qubo, rounds = sampling.compiled.qubo, f"{sampling.rounds} round{'s' * (sampling.rounds > 1)}"
+    return (
+        f"QUBO of {qubo.size:,} variables ({sampling.compiled.slack:,} slack) and {qubo.couplings:,} couplings; "
+        f"{sampling.feasible_share:.0%} of {sampling.samples:,} samples in {rounds} were valid, with no repair."
+    )
 
 
 def verdict(solution: Solution, maximize: bool) -> str:

@@ -4,7 +4,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 from quboid.progress import Clock, Listener, Progress, ignore
@@ -20,6 +20,7 @@ class Control:
         self.news = Progress("searching")
         self.stopped = self.interrupted = False
         self._listener, self._caller, self._reported = listener, threading.get_ident(), 0.0
+        self._parent: Control | None = None
 
     @property
     def over(self) -> bool:
@@ -30,7 +31,13 @@ class Control:
                 self._listener(self.news)
             except KeyboardInterrupt:
                 self.interrupted = True
-        return self.stopped or self.interrupted or not self.clock.remaining
+        return self.stopped or self.interrupted or not self.clock.remaining or bool(self._parent and self._parent.over)
+
+    def silent(self, clock: Clock | None = None) -> "Control":
+        """For a step whose news, or whose own end, is not the caller's. It still ends when this does."""
+        part = Control(clock or self.clock, self.threads)
+        part._parent = self
+        return part
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
@@ -67,6 +74,8 @@ class Control:
         with ThreadPoolExecutor(count - 1, "quboid") as pool:
             others = [pool.submit(guarded, number) for number in range(1, count)]
             guarded(0)
+            while wait(others, SECONDS_BETWEEN_REPORTS).not_done:
+                _ = self.over
             for other in others:
                 other.result()
 

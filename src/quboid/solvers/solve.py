@@ -1,100 +1,135 @@
 """`quboid.solve`"""
 
 import math
-from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from quboid.compiler.compiled import Compiled
 from quboid.errors import InputError, check_choice, check_whole
 from quboid.jit import announced_compilation
+from quboid.model.model import Model, as_model
 from quboid.model.qubo import Qubo
-from quboid.model.solution import Samples, Solution
+from quboid.model.solution import Solution
 from quboid.progress import Clock, Listener, checked_time_limit, ignore
-from quboid.solvers.anneal import anneal
-from quboid.solvers.auto import auto
 from quboid.solvers.control import Control
-from quboid.solvers.exhaustive import MAX_GROUND_STATES, exhaustive
-from quboid.solvers.kernels.walker import BEST
-from quboid.solvers.landscape import Landscape
-from quboid.solvers.tabu import tabu
-from quboid.solvers.task import Request, Solver, Task
+from quboid.solvers.exhaustive import MAX_GROUND_STATES
+from quboid.solvers.qubos import SOLVERS, solve_qubo
+from quboid.solvers.samplers import by_sampler, check_sampler
+from quboid.solvers.task import Request
 
-SOLVERS: dict[str, Solver] = {"auto": auto, "anneal": anneal, "tabu": tabu, "exhaustive": exhaustive}
 USUAL_SECONDS = 10.0
+ON_THE_MODEL = ("auto", "search", "exact")
 
 
 def solve(
-    problem: Qubo,
+    problem: Qubo | Model | Compiled,
     solver: str = "auto",
     *,
     time_limit: float | None = None,
     target: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    start: ArrayLike | Mapping[Any, int] | None = None,
+    start: Any = None,
     reads: int | None = None,
     sweeps: int | None = None,
     samples: int = 1,
     ground_states: bool = False,
+    sampler: Any = None,
+    part_size: int | None = None,
+    rounds: int | None = None,
+    tune: bool = True,
+    repair: bool = False,
     progress: Listener = ignore,
 ) -> Solution:
-    """Find the best state of a QUBO. Ctrl-C returns the best so far.
+    """Solve a QUBO or a model. Ctrl-C returns the best so far.
 
     Args:
-        problem: What to solve.
-        solver: "auto", "anneal", "tabu" or "exhaustive".
+        problem: A compiled model goes through its QUBO, starting from its weights.
+        solver: "auto"; "search" or "exact", which work on a model as it is; or "qubo", "anneal", "tabu",
+            "exhaustive", "decompose" or "persistence", which work on its QUBO.
         time_limit: Seconds. Without it a search takes up to 10, and less once nothing better turns up.
-        target: Stop at a state that is at least this good.
+        target: Stop at an objective that is at least this good.
         seed: For everything random.
         threads: By default, all cores.
-        start: A state to begin from. The result is never worse.
+        start: Values to begin from, as an array or a dict by name. The result is never worse.
         reads: Fix the work at this many independent runs. The result then depends on the seed alone.
         sweeps: The length of each such run, in moves for each variable.
-        samples: How many of the best distinct states to keep in `Solution.samples`.
-        ground_states: Keep every optimal state instead, by trying them all.
+        samples: How many of the best distinct states of a QUBO to keep in `Solution.samples`.
+        ground_states: Keep every optimal state of a QUBO instead, by trying them all.
+        sampler: What samples the QUBO, or its parts: a function from a Qubo to rows of bits, or a dimod sampler.
+        part_size: The most variables that "decompose" gives the sampler at once.
+        rounds: How often a model's QUBO is sampled.
+        tune: Whether its weights are adjusted between rounds.
+        repair: Also improve its samples by local search, as `Solution.sampling.repaired`.
         progress: Called with a `Progress` a few times a second.
+
+    Raises:
+        InputError: The problem or a setting cannot be used.
+        InfeasibleError: The model has no solution, or none was found in time.
     """
-    if not isinstance(problem, Qubo):
-        raise InputError(f"solve takes a Qubo, not {type(problem).__name__}; make one with quboid.Qubo(...)")
-    check_choice("the solver", solver, SOLVERS)
-    for name, value in (("threads", threads), ("reads", reads), ("sweeps", sweeps), ("samples", samples)):
+    if not isinstance(problem, Qubo | Model | Compiled):
+        raise InputError(f"solve takes a Qubo or a Model, not {type(problem).__name__}; make one with quboid.Qubo(...)")
+    check_choice("the solver", solver, [*SOLVERS, "search", "exact", "qubo"])
+    counts = {
+        "threads": threads,
+        "reads": reads,
+        "sweeps": sweeps,
+        "samples": samples,
+        "part_size": part_size,
+        "rounds": rounds,
+    }
+    for name, value in counts.items():
         check_whole(name, value)
     check_whole("the seed", seed, least=0)
+    check_sampler(sampler)
     if target is not None and not (isinstance(target, Real) and math.isfinite(target)):
         raise InputError(f"the target must be a finite number, not {target!r}")
-    if ground_states and solver not in ("auto", "exhaustive"):
-        raise InputError(f"only the exhaustive solver can list all ground states, and {solver} cannot")
-    bits = None if start is None else problem.checked_bits(start)
-    if bits is not None and bits.ndim != 1:
-        raise InputError("the start must be one state")
+    if ground_states and not (isinstance(problem, Qubo) and solver in ("auto", "exhaustive") and sampler is None):
+        raise InputError("only the exhaustive solver can list all ground states, and only those of a QUBO")
+    if sampler is not None and solver not in ("auto", "qubo", "decompose", "persistence"):
+        raise InputError(f"the solver {solver} uses no sampler; choose qubo, decompose or persistence")
+
     kept = MAX_GROUND_STATES if ground_states else samples
-    request = Request(seed or 0, target, bits, reads, sweeps, kept, ground_states, patient=time_limit is not None)
-    to_the_end = request.fixed_work or ground_states or solver == "exhaustive"
+    request = Request(
+        seed or 0, target, None, reads, sweeps, kept, ground_states, time_limit is not None, sampler, part_size, rounds
+    )
+    to_the_end = (
+        request.fixed_work
+        or ground_states
+        or solver == "exhaustive"
+        or rounds
+        or (sampler and solver in ("auto", "qubo"))
+    )
     seconds = checked_time_limit(time_limit) if time_limit is not None else math.inf if to_the_end else USUAL_SECONDS
     control = Control(Clock(seconds), threads, progress)
     with announced_compilation(progress), control.catching_interrupts():
-        return solve_qubo(problem, SOLVERS[solver], request, control)
+        return _dispatched(problem, solver, request, control, start, tune, repair)
 
 
-def solve_qubo(qubo: Qubo, solver: Solver, request: Request, control: Control) -> Solution:
-    task = Task(Landscape(qubo), request, control)
-    proven = (solver if qubo.size else exhaustive)(task)
-    if request.start is not None and (energy := task.landscape.walker_at(request.start).energies[BEST]) < task.best[0]:
-        task.offer(request.start, energy)
-    vectors, counts = task.results()
-    objectives = qubo.energies(vectors)
-    ranking = np.argsort(-objectives if qubo.maximize else objectives, kind="stable")
-    found = Samples(vectors[ranking].view(np.int8), objectives[ranking], counts[ranking])
-    return Solution(
-        status="optimal" if proven else "feasible",
-        objective=float(found.objectives[0]),
-        bound=float(found.objectives[0]) if proven else None,
-        seconds=control.clock.elapsed,
-        interrupted=control.interrupted,
-        names=qubo.names,
-        vector=found.vectors[0].astype(np.int64),
-        samples=found,
+def _dispatched(
+    problem: Qubo | Model | Compiled,
+    solver: str,
+    request: Request,
+    control: Control,
+    start: Any,
+    tune: bool,
+    repair: bool,
+) -> Solution:
+    sampling = by_sampler if request.sampler is not None and solver in ("auto", "qubo") else None
+    if isinstance(problem, Qubo) and solver not in ("search", "exact"):
+        bits = None if start is None else problem.checked_bits(start.values if isinstance(start, Solution) else start)
+        if bits is not None and bits.ndim != 1:
+            raise InputError("the start must be one state")
+        return solve_qubo(
+            problem, sampling or SOLVERS.get(solver, SOLVERS["auto"]), replace(request, start=bits), control
+        )
+    from quboid.solvers.models.dispatch import solve_by_qubo, solve_directly  # a plain QUBO needs no engine loaded
+
+    model = problem.decoder.model if isinstance(problem, Compiled) else as_model(problem).flat()
+    if solver in ON_THE_MODEL and not (solver == "auto" and (sampling or isinstance(problem, Compiled))):
+        return solve_directly(model, solver, request, control, start)
+    on_qubo = sampling or SOLVERS.get(solver, SOLVERS["auto"])
+    return solve_by_qubo(
+        problem if isinstance(problem, Compiled) else model, on_qubo, request, control, tune, repair, start
     )

@@ -21,7 +21,7 @@ def tabu(task: Task) -> bool:
     def read(random: np.random.Generator, reads: int) -> None:
         moves = (task.request.sweeps or USUAL_SWEEPS) * task.landscape.size
         for _ in range(reads):
-            _improved(task, task.landscape.walker_at(task.first_bits(random)), moves, random)
+            improved(task, task.landscape.walker_at(task.first_bits(random)), moves, random)
 
     if task.request.fixed_work:
         read_in_batches(task, 2, read)
@@ -41,7 +41,7 @@ def search(task: Task, random: np.random.Generator) -> Iterator[None]:
             one, other = random.choice(POOL, 2, replace=False)
             walker = _between(task, pool[one][0], pool[other][0], random)
         patience = int(min(1.1 ** min(run, 50), 8) * max(landscape.size, 1500))
-        bits, energy = _improved(task, walker, patience, random, extend=True)
+        bits, energy = improved(task, walker, patience, random, extend=True)
         pool.sort(key=lambda elite: elite[1])
         if len(pool) < POOL or (energy < pool[-1][1] and all(energy != known for _, known in pool)):
             pool, failures = [*pool[: POOL - 1], (bits, energy)], 0
@@ -50,7 +50,7 @@ def search(task: Task, random: np.random.Generator) -> Iterator[None]:
         yield
 
 
-def _improved(
+def improved(
     task: Task, walker: Walker, moves: int, random: np.random.Generator, extend: bool = False
 ) -> tuple[Bits, float]:
     """With `extend`, the moves count from the last improvement."""
@@ -61,8 +61,8 @@ def _improved(
     move, stop, together = 1, min(moves, NEVER // 2), _moves_in_a_slice(size)
     while move <= stop:
         until = min(stop + 1, move + together)
-        improved = kernels.walk(landscape.rows, walker, free_from, move, until, tenure, task.goal, kernel_seed(random))
-        move, stop = until, min(max(stop, extend * (improved + moves)), NEVER // 2)
+        bettered = kernels.walk(landscape.rows, walker, free_from, move, until, tenure, task.goal, kernel_seed(random))
+        move, stop = until, min(max(stop, extend * (bettered + moves)), NEVER // 2)
         if task.over or walker.energies.min() <= task.goal:
             break
     found = landscape.polished(walker.best)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Lock
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,9 @@ class Request:
     ground_states: bool = False
     patient: bool = True
     """Whether to use all the time, even when nothing better has turned up for long."""
+    sampler: Any = None
+    part_size: int | None = None
+    rounds: int | None = None
 
     @property
     def fixed_work(self) -> bool:

@@ -147,6 +147,5 @@ def _raise_bound(tableau: Numbers, basic: Numbers, nonbasic: Numbers, variable: 
 
 @helper
 def _copy(source: Numbers, target: Numbers) -> None:
-    flat_source, flat_target = source.ravel(), target.ravel()
-    for place in range(len(flat_source)):
-        flat_target[place] = flat_source[place]
+    for place in range(source.size):
+        target.flat[place] = source.flat[place]

@@ -114,7 +114,7 @@ def _meets(terms: Terms, known: np.void, seeking: np.void, forwards: bool) -> bo
     return may_follow(terms, safer, riskier)
 
 
-@helper
+@kernel
 def _rank(known: Records, rivals: Indices, costs: Floats, envelopes: Records) -> Indices:
     """The reachable rivals, cheapest first. `envelopes[i]` becomes an arc that covers the first i + 1 of them."""
     ranked = rivals[np.argsort(costs[rivals], kind="mergesort")]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quboid.jit import helper, kernel
+from quboid.jit import kernel
 from quboid.solvers.kernels.chance import Numbers
 from quboid.solvers.kernels.rows import Rows
 from quboid.solvers.kernels.vectors import LANES, first_lane, load, splat, store
@@ -96,7 +96,7 @@ def couplings_among(rows: Rows, members: Numbers) -> Numbers:
     return couplings
 
 
-@helper
+@kernel
 def _tables(couplings: Numbers, low: int) -> tuple[Numbers, Numbers]:
     """For each setting of the low bits: its own energy, and its couplings with each high bit."""
     base, shifts = np.zeros(max(LANES, 1 << low)), np.zeros((len(couplings) - low, max(LANES, 1 << low)))
