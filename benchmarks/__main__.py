@@ -3,7 +3,7 @@ import inspect
 from importlib import import_module
 from pathlib import Path
 
-SUITES = ["rating", "qubo", "compiler", "models"]
+SUITES = ["rating", "qubo", "compiler", "models", "rating_qubo", "settlement", "portfolio"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("data", type=Path, help="the folder of public data")

@@ -13,8 +13,11 @@ if TYPE_CHECKING:
     from quboid.model.model import Model
     from quboid.model.qubo import Qubo
     from quboid.model.solution import Solution
+    from quboid.portfolio.job import allocate
     from quboid.rating.job import rate
+    from quboid.rating.qubo.study import monotonicity_study
     from quboid.rating.scale import Scale
+    from quboid.settlement.job import settle
     from quboid.solvers.models.comparison import compare
     from quboid.solvers.solve import solve
 
@@ -26,11 +29,14 @@ __all__ = [
     "Qubo",
     "Scale",
     "Solution",
+    "allocate",
     "compare",
     "decode",
+    "monotonicity_study",
     "problems",
     "rate",
     "read",
+    "settle",
     "solve",
     "to_qubo",
     "write",
@@ -42,10 +48,13 @@ _HOMES = {
     "Qubo": "quboid.model.qubo",
     "Scale": "quboid.rating.scale",
     "Solution": "quboid.model.solution",
+    "allocate": "quboid.portfolio.job",
     "compare": "quboid.solvers.models.comparison",
     "decode": "quboid.formats.exports",
+    "monotonicity_study": "quboid.rating.qubo.study",
     "rate": "quboid.rating.job",
     "read": "quboid.formats.problems",
+    "settle": "quboid.settlement.job",
     "solve": "quboid.solvers.solve",
     "to_qubo": "quboid.compiler.driver",
     "write": "quboid.formats.problems",

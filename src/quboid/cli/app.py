@@ -11,11 +11,13 @@ import typer
 
 from quboid import __version__
 from quboid.cli import output
+from quboid.cli.allocate import allocate
 from quboid.cli.compare import compare
 from quboid.cli.compile import compile
 from quboid.cli.decode import decode
 from quboid.cli.grade import grade
 from quboid.cli.rate import rate
+from quboid.cli.settle import settle
 from quboid.cli.solve import solve
 from quboid.errors import InputError
 
@@ -26,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (rate, grade, solve, compile, decode, compare):
+for command in (rate, grade, settle, allocate, solve, compile, decode, compare):
     app.command(no_args_is_help=True)(command)
 
 

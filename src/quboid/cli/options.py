@@ -36,6 +36,7 @@ Format = Annotated[
 ProblemFile = Annotated[str | None, typer.Argument(metavar="FILE", help="The problem; - is standard input.")]
 Instance = Annotated[int, typer.Option(metavar="N", min=1, help="Which instance of an mknap file.")]
 ExportQubo = Annotated[str | None, typer.Option(metavar="FILE", help="Write the QUBO, with its decoder.")]
+Rounds = Annotated[int | None, typer.Option(metavar="N", min=1, help="How often to sample the QUBO.")]
 Methods = Annotated[
     list[str] | None,
     typer.Option(
@@ -87,6 +88,13 @@ def problem(path: str, format: str | None, instance: int) -> "Qubo | Model":
     for message in notes:
         output.note(message)
     return found
+
+
+def solver_for_export(solver: Any, wanted: str | None) -> Any:
+    """Asking for a QUBO chooses the QUBO route, unless another solver was named."""
+    if wanted and solver not in (None, "auto", "qubo"):
+        raise InputError(f"--solver {solver} makes no QUBO; use --solver qubo")
+    return "qubo" if wanted else solver
 
 
 def is_lp(path: str) -> bool:

@@ -5,6 +5,7 @@ import shlex
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from decimal import Decimal
 from time import monotonic
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -39,7 +40,7 @@ def show(parts: Iterable["RenderableType"]) -> None:
 
 
 def show_json(result: Mapping[str, Any]) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+    print(json.dumps(result, indent=2, allow_nan=False, default=_plain))
 
 
 def qubo_size(qubo: "Qubo", slack: int = 0) -> dict[str, int]:
@@ -60,8 +61,20 @@ def sampling(sampled: Any) -> dict[str, Any]:
     """The keys of a QUBO route, if one was taken."""
     if sampled is None:
         return {}
-    result = compilation(sampled.compiled) | {"feasible_share": sampled.feasible_share, "rounds": sampled.rounds}
-    return result | ({"repaired": solution(sampled.repaired)} if sampled.repaired else {})
+    result = {
+        "qubo": qubo_size(sampled.qubo, sampled.slack),
+        "feasible_share": sampled.feasible_share,
+        "rounds": sampled.rounds,
+    }
+    result |= compilation(sampled.compiled) if hasattr(sampled, "compiled") else {}
+    return result | ({"repaired": solution(sampled.repaired)} if getattr(sampled, "repaired", None) else {})
+
+
+def export(sampled: Any, path: str | None) -> None:
+    if path and sampled:
+        from quboid.formats.problems import write
+
+        write(sampled, path)
 
 
 def solution(found: "Solution") -> dict[str, Any]:
@@ -114,9 +127,14 @@ def progress_display() -> Iterator[Listener]:
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    """A setting by its flag. The name of a group or a limit has a space, and stays as it is."""
+    return name if " " in name else "--assets" if name == "min_weight" else "--" + name.replace("_", "-")
 
 
 def _flags(changes: Mapping[str, Any]) -> list[str]:
     words = ("off" if value is None else str(value).removesuffix(".0") for value in changes.values())
     return [part for name, word in zip(changes, words, strict=True) for part in (_flag(name), word)]
+
+
+def _plain(money: Decimal) -> int | float:
+    return int(money) if money == int(money) else float(money)

@@ -39,7 +39,20 @@ def rate(
     high_scores: Annotated[
         Literal["safe", "risky"] | None, Option(help="What a high score means.  [default: read from the data]")
     ] = None,
-    solver: Annotated[Literal["exact", "enumerate"], Option(help="enumerate is brute force.")] = "exact",
+    solver: Annotated[
+        Literal["exact", "enumerate", "qubo"] | None,
+        Option(help="enumerate is brute force; qubo anneals a QUBO.  [default: exact]"),
+    ] = None,
+    formulation: Annotated[
+        Literal["compact", "staircase"] | None,
+        Option(help="Of the QUBO; staircase is the paper's.  [default: compact]"),
+    ] = None,
+    max_variables: Annotated[int | None, Option(metavar="N", help="Of a compact QUBO.  [default: 2000]")] = None,
+    weights: Annotated[str, Option(metavar="W", help="Of a staircase: auto, set1, set2, or NAME=W,NAME=W.")] = "auto",
+    logic: Annotated[Literal["global", "local"], Option(help="A staircase's penalties.")] = "global",
+    monotonicity: Annotated[Literal["relaxed", "exact"], Option(help="A staircase's form of that rule.")] = "relaxed",
+    rounds: options.Rounds = None,
+    export_qubo: options.ExportQubo = None,
     count: Annotated[bool, Option("--count", help="Also count the scales that meet the rules.")] = False,
     time_limit: options.TimeLimit = 10.0,
     out: Annotated[str | None, Option(metavar="FILE", help="Save the scale as JSON, for `quboid grade`.")] = None,
@@ -60,7 +73,7 @@ def rate(
     source = options.source(book, demo, f"Synthetic book (seed {seed})", "BOOK")
     if out and plain_suffix(out) in (".csv", ".tsv", ".xlsx", ".parquet", ".sql"):
         raise InputError(f"{out}: --out saves the scale as JSON; --sql writes SQL, and `quboid grade` writes tables")
-    check_outputs([out, sql], [book])
+    check_outputs([out, sql, export_qubo], [book])
     settings: dict[str, Any] = {
         "grades": _grades(grades),
         "min_share": options.fraction(min_share, "--min-share"),
@@ -68,6 +81,12 @@ def rate(
         "max_concentration": options.fraction(max_concentration, "--max-concentration"),
         "heterogeneity": None if heterogeneity == "off" else options.fraction(heterogeneity, "--heterogeneity"),
     }
+    settings |= {
+        "solver": options.solver_for_export(solver, export_qubo or formulation) or "exact",
+        "weights": _weights(weights),
+    }
+    settings |= {"formulation": formulation or "compact", "logic": logic, "monotonicity": monotonicity}
+    settings |= {"max_variables": max_variables, "rounds": rounds, "seed": seed, "threads": threads}
     options.limit_threads(threads)
     from quboid.formats.loan_book import read_loan_book
     from quboid.formats.tables.reader import Hints
@@ -90,23 +109,24 @@ def rate(
                 heterogeneity_test=heterogeneity_test,
                 objective=objective,
                 high_scores=high_scores,
-                solver=solver,
                 count=count,
                 time_limit=time_limit,
                 progress=progress,
             )
     except InfeasibleError as error:
         output.note(f"{source}: score {loans.scores.name!r}, default flag {loans.defaults.name!r}")
+        output.export(error.sampling, export_qubo)
         counted = {"count": 0 if error.status == "infeasible" else None} if count else {}
         nothing: dict[str, Any] = {"grades": [], "concentration": None, "gini": None, "iv": None}
-        output.refuse(error, as_json, nothing | counted | about_book)
+        output.refuse(error, as_json, nothing | counted | about_book | _sampling(error.sampling))
 
+    output.export(scale.sampling, export_qubo)
     if out:
         scale.save(out)
     if sql:
         write_bytes(sql, f"{scale.to_sql()}\n".encode())
     if as_json:
-        output.show_json(_as_json(scale, count) | about_book)
+        output.show_json(_as_json(scale, count) | about_book | _sampling(scale.sampling, scale.objective))
     else:
         output.show(scale_report(scale, source, direction_given=high_scores is not None))
     if scale.interrupted:
@@ -118,6 +138,19 @@ def _grades(text: str) -> int | range:
     if not match or (match[2] and int(match[2]) < int(match[1])):
         raise InputError(f"--grades takes a number such as 9 or a rising range such as 5-15, not {text!r}")
     return range(int(match[1]), int(match[2]) + 1) if match[2] else int(match[1])
+
+
+def _weights(text: str) -> str | dict[str, float]:
+    pairs = [entry.partition("=") for entry in text.split(",")]
+    return {name.strip(): options.fraction(value, "--weights") for name, _, value in pairs} if "=" in text else text
+
+
+def _sampling(sampling: Any, objective: float | None = None) -> dict[str, Any]:
+    if sampling is None:
+        return {}
+    result = {key: getattr(sampling, key) for key in ("formulation", "energy", "exact", "exact_status")}
+    gap = None if objective is None or sampling.exact is None else abs(objective - sampling.exact)
+    return output.sampling(sampling) | result | {"gap": gap}
 
 
 def _demo_book(seed: int) -> "LoanBook":

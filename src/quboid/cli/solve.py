@@ -38,7 +38,7 @@ def solve(
     method: options.Methods = None,
     weight: options.Weights = None,
     encode: options.Encodings = None,
-    rounds: Annotated[int | None, Option(metavar="N", min=1, help="How often to sample a model's QUBO.")] = None,
+    rounds: options.Rounds = None,
     tune: Annotated[bool, Option(help="Adjust its weights between rounds.")] = True,
     repair: Annotated[bool, Option("--repair", help="Also improve its samples by local search.")] = False,
     export_qubo: options.ExportQubo = None,
@@ -84,8 +84,7 @@ def solve(
                 progress=progress,
             )
     except InfeasibleError as error:
-        if error.sampling and export_qubo:
-            write(error.sampling.compiled, export_qubo)
+        output.export(error.sampling, export_qubo)
         if error.sampling and error.sampling.repaired:
             output.note(f"repair found a solution with the objective {error.sampling.repaired.objective:.12g}")
         output.refuse(error, as_json, {"values": {}} | output.sampling(error.sampling), flags=False)

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from quboid.compiler.compiled import Compiled
+from quboid.compiler.compiled import Decoder
 from quboid.errors import InputError, check_choice, check_whole
 from quboid.files import FilePath, plain_suffix, write_bytes
 from quboid.formats import libraries
@@ -62,15 +63,24 @@ def read_noting(path: FilePath, format: str | None, instance: int) -> tuple[Qubo
     return READERS[format](text), []
 
 
-def write(problem: Qubo | Compiled | Model, path: FilePath) -> None:
-    """Write a model as LP, or a QUBO in qbsolv's format; a compiled one carries its decoder. `.gz` is gzipped."""
+def write(problem: Any, path: FilePath) -> None:
+    """Write a model as LP, or a QUBO in qbsolv's format; `.gz` is gzipped.
+
+    A compiled model carries its decoder, and so does any result's `sampling`.
+    """
     format = "lp" if isinstance(problem, Model) else "qubo"
     if SUFFIXES.get(plain_suffix(path), format) != format:
         raise InputError(f"{path}: a model is written as .lp, and a QUBO as .qubo")
-    if isinstance(problem, Compiled):
-        write_bytes(path, qubo_bytes(problem.qubo, model=saved_decoder(problem.decoder)))
+    if isinstance(decoder := getattr(problem, "decoder", None), Decoder):
+        write_bytes(path, qubo_bytes(problem.qubo, model=saved_decoder(decoder)))
+    elif isinstance(problem, Model):
+        write_bytes(path, lp_bytes(problem.flat()))
+    elif isinstance(problem, Qubo):
+        write_bytes(path, qubo_bytes(problem))
+    elif decoder is not None:
+        write_bytes(path, qubo_bytes(problem.qubo, rating=decoder.to_dict()))
     else:
-        write_bytes(path, lp_bytes(problem.flat()) if isinstance(problem, Model) else qubo_bytes(problem))
+        raise InputError(f"write takes a Qubo, a Model or a compiled model, not {type(problem).__name__}")
 
 
 def _evident_format(path: FilePath, text: Text) -> str:

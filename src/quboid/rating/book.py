@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from quboid.errors import InputError
+from quboid.rating.measures import Tally
 
 Direction = Literal["safe", "risky"]
 
@@ -40,6 +41,24 @@ class Book:
     def reversed(self) -> "Book":
         direction: Direction = "safe" if self.high_scores == "risky" else "risky"
         return Book(self.scores[::-1], self.counts[::-1], self.defaults[::-1], direction)
+
+    def pooled(self, firsts: NDArray[np.int64]) -> "Book":
+        """With each run of scores taken as its first."""
+        counts, defaults = (np.add.reduceat(column, firsts) for column in (self.counts, self.defaults))
+        return Book(self.scores[firsts], counts, defaults, self.high_scores)
+
+    def tallies(self, cuts: tuple[int, ...]) -> tuple[Tally, ...]:
+        grades = self.pooled(np.array([0, *cuts]))
+        return tuple(map(Tally, grades.counts.tolist(), grades.defaults.tolist()))
+
+    def to_dict(self) -> dict[str, Any]:
+        columns = {name: getattr(self, name).tolist() for name in ("scores", "counts", "defaults")}
+        return columns | {"high_scores": self.high_scores}
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> "Book":
+        counts, defaults = np.array([saved["counts"], saved["defaults"]], np.int64)
+        return cls(np.array(saved["scores"], float).reshape(len(counts)), counts, defaults, saved["high_scores"])
 
     @property
     def size(self) -> int:

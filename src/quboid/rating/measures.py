@@ -24,7 +24,7 @@ class Tally(NamedTuple):
 
     @property
     def variance(self) -> Fraction:
-        return self.rate * (1 - self.rate)
+        return Fraction(self.defaults * self.goods, self.size**2)
 
 
 def pooled(grades: Sequence[Tally]) -> Tally:

@@ -39,6 +39,7 @@ class Option:
     grades: int
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     scale: "Scale | None"
+    sampling: Any = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +61,8 @@ class Scale:
     interrupted: bool = field(default=False, compare=False)
     count: int | None = field(default=None, compare=False)
     options: tuple[Option, ...] = field(default=(), compare=False, repr=False)
+    sampling: Any = field(default=None, compare=False, repr=False)
+    """After a QUBO route: its `qubo`, `slack`, `rounds`, `samples`, `feasible_share`, and the `exact` objective."""
 
     @cached_property
     def grades(self) -> tuple[Grade, ...]:

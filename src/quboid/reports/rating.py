@@ -7,7 +7,7 @@ from rich.console import RenderableType
 from quboid.rating.decimals import spelled
 from quboid.rating.measures import pooled
 from quboid.rating.scale import Grade, Option, Scale
-from quboid.reports.terminal import plain, table
+from quboid.reports.terminal import plain, sampling_note, table
 
 GOALS = {"concentration": "least concentration", "gini": "highest Gini", "iv": "highest information value"}
 
@@ -31,6 +31,11 @@ def scale_report(scale: Scale, source: str, direction_given: bool) -> Iterator[R
         f"Concentration {scale.concentration:.4g} (limit {spelled(scale.rules.max_concentration)}), "
         f"Gini {scale.gini:.5f}, information value {scale.iv:.5f}."
     )
+    if sampling := scale.sampling:
+        yield plain(f"{sampling.formulation.title()} {sampling_note(sampling)}")
+        if sampling.exact is not None:
+            gap = abs(scale.objective - sampling.exact)
+            yield plain(f"The exact search finds {sampling.exact:.6g} ({sampling.exact_status}); the gap is {gap:.3g}.")
     if scale.count is not None:
         yield plain(f"Scales that meet the rules: {scale.count:,}.")
     if scale.options:
@@ -46,12 +51,9 @@ def _verdict(scale: Scale) -> str:
     grades, goal = len(scale.grades), GOALS[scale.objective_name]
     if scale.status == "optimal":
         return f"Optimal scale of {grades} grades: {goal}, proven in {scale.seconds:.2f} s."
-    stop = "interrupted" if scale.interrupted else "stopped"
+    stop = f" ({'interrupted' if scale.interrupted else 'stopped'} after {scale.seconds:.1f} s)" * (scale.seconds > 0)
     bound = "" if scale.bound is None else f", and no scale can do better than {scale.bound:.6g}"
-    return (
-        f"Valid scale of {grades} grades, not proven best ({stop} after {scale.seconds:.1f} s). "
-        f"The {goal} found is {scale.objective:.6g}{bound}."
-    )
+    return f"Valid scale of {grades} grades, not proven best{stop}. The {goal} found is {scale.objective:.6g}{bound}."
 
 
 def _grade_row(grade: Grade, borrowers: int) -> tuple[str, ...]:

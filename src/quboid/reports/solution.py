@@ -7,7 +7,7 @@ from rich.console import RenderableType
 
 from quboid.model.qubo import Qubo
 from quboid.model.solution import Solution
-from quboid.reports.terminal import plain, table
+from quboid.reports.terminal import plain, sampling_note, table
 
 MOST_NAMES, MOST_SAMPLES, MOST_BITS = 60, 20, 64
 
@@ -51,14 +51,6 @@ def model_report(
     else:
         values = [f"{name}={figure(value)}" for name, value in solution.values.items() if value]
         yield plain(f"Not zero ({len(values):,} of {len(solution.names):,}): {abridged(values)}")
-
-
-def sampling_note(sampling: Any) -> str:
-    qubo, rounds = sampling.compiled.qubo, f"{sampling.rounds} round{'s' * (sampling.rounds > 1)}"
-    return (
-        f"QUBO of {qubo.size:,} variables ({sampling.compiled.slack:,} slack) and {qubo.couplings:,} couplings; "
-        f"{sampling.feasible_share:.0%} of {sampling.samples:,} samples in {rounds} were valid, with no repair."
-    )
 
 
 def verdict(solution: Solution, maximize: bool) -> str:

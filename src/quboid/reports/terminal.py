@@ -1,10 +1,14 @@
 """The look that all terminal reports share."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
+
+Tabular = tuple[tuple[str, ...], list[tuple[str, ...]]]
+"""Headings and rows, for the terminal or a page."""
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -20,3 +24,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence
     for row in rows:
         grid.add_row(*map(plain, row))
     return grid
+
+
+def sampling_note(sampling: Any) -> str:
+    qubo, slack = sampling.qubo, sampling.slack
+    rounds = f"{sampling.rounds:,} round{'s' * (sampling.rounds > 1)}"
+    return (
+        f"QUBO of {qubo.size:,} variables ({slack:,} slack) and {qubo.couplings:,} couplings; "
+        f"{sampling.feasible_share:.0%} of {sampling.samples:,} samples in {rounds} were valid, with no repair."
+    )

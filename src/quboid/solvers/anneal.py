@@ -26,7 +26,7 @@ def anneal(task: Task) -> bool:
     annealer = Annealer(task)
     if not task.request.fixed_work:
         search_until_over(task, lambda _, random: annealer.search(random))
-    elif task.landscape.is_dense:
+    elif task.landscape.has_long_rows:
         read_in_batches(task, 4, annealer.read_walkers)
     else:
         read_in_batches(task, LANES, annealer.read_replicas)
@@ -36,13 +36,13 @@ def anneal(task: Task) -> bool:
 class Annealer:
     def __init__(self, task: Task) -> None:
         self.task, self.landscape, self.rows = task, task.landscape, task.landscape.rows
-        self.schedule = Schedule.of(self.landscape, task.random(0))
+        self.schedule = Schedule.of(self.landscape, task.random(0), task.request.temperatures)
         self.sweeps = task.request.sweeps or USUAL_SWEEPS
-        self.begin = 0.0 if task.request.start is None else REHEATED
+        self.begin = 0.0 if task.request.start is None or task.request.temperatures else REHEATED
         self.sweep_cost = len(self.rows.weights) + 8 * self.landscape.size
 
     def search(self, random: np.random.Generator) -> Iterator[None]:
-        return self.search_walkers(random) if self.landscape.is_dense else self.search_replicas(random)
+        return self.search_walkers(random) if self.landscape.has_long_rows else self.search_replicas(random)
 
     def read_walkers(self, random: np.random.Generator, reads: int) -> None:
         for _ in range(reads):
@@ -65,10 +65,16 @@ class Annealer:
     def walk(self, bits: Bits, begin: float, steps: float, effort: int, random: np.random.Generator) -> None:
         walking = self.landscape.walker_at(bits)
         walking.energies[walker.BEST] = math.inf  # the start is known already
-        cost = effort + self.rows.dense.nbytes // 400
+        cost = effort + self.sweep_cost // 10 if not self.landscape.is_dense else effort + self.rows.dense.nbytes // 400
         for _, temperatures in self.schedule.slices(self.task, steps, cost, begin):
-            walker.anneal(self.rows, walking, temperatures, effort, EXPONENTIAL, kernel_seed(random))
-        self.task.offer(*self.landscape.polished(walking.best))
+            walker.anneal(
+                self.rows, walking, temperatures, effort, self.schedule.exchanges, EXPONENTIAL, kernel_seed(random)
+            )
+        # A warm read from a good start would seldom see anything better than that start, so its last state counts.
+        is_warm = self.task.request.start is not None and self.task.request.temperatures
+        self.task.offer(
+            *self.landscape.polished((walking.signs[: len(bits)] < 0).view(np.uint8) if is_warm else walking.best)
+        )
 
     def read_replicas(self, random: np.random.Generator, reads: int) -> None:
         states = self.cooled(self.task.request.start, self.sweeps, random)
@@ -102,7 +108,7 @@ class Annealer:
         states = (
             random.integers(1 << 32, size=self.landscape.size, dtype=np.uint32) if start is None else _all_at(start)
         )
-        begin, cullings, culled = REHEATED * (start is not None), int(min(CULLINGS, sweeps / 6)) * cull, 0
+        begin, cullings, culled = self.begin * (start is not None), int(min(CULLINGS, sweeps / 6)) * cull, 0
         for done, temperatures in self.schedule.slices(
             self.task, sweeps, self.sweep_cost, begin, cullings or 1, reserve
         ):

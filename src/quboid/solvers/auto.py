@@ -82,7 +82,7 @@ def _solve_part(task: Task, core: Landscape, members: Numbers, bits: Bits, solve
 
 
 def _mix(task: Task) -> bool:
-    if task.request.fixed_work or not task.landscape.is_dense:
+    if task.request.fixed_work or not task.landscape.has_long_rows:
         return anneal(task)
 
     def annealing(random: np.random.Generator) -> Iterator[None]:

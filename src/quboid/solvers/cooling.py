@@ -16,6 +16,7 @@ from quboid.solvers.task import SLICE, Task
 HOT_ACCEPTANCE = 0.17
 COLD_FLIPS_IN_A_SWEEP = 0.05
 KNOTS, QUANTILES = 40, 48
+MOST_PROBES, EXCHANGE_SAVING = 16, 0.5
 
 
 class Schedule(NamedTuple):
@@ -23,19 +24,19 @@ class Schedule(NamedTuple):
 
     progress: Numbers
     temperatures: Numbers
+    exchanges: bool = False
 
     @classmethod
-    def of(cls, landscape: Landscape, random: np.random.Generator) -> "Schedule":
+    def of(cls, landscape: Landscape, random: np.random.Generator, given: tuple[float, float] | None) -> "Schedule":
         """The cube root of the share of flips that a local minimum would accept falls in a straight line.
 
         For a spin glass that is close to linear cooling. With coefficients of many magnitudes, each magnitude gets
         time according to the number of variables that freeze there.
         """
-        minimum = landscape.walker_at(landscape.random_bits(random))
-        walker.descend(landscape.rows, minimum)
-        gains = (minimum.signs * minimum.fields)[: landscape.size].astype(float)
-        rises = np.sort(gains[gains > 1e-15])
-        return cls(*_knots(rises if len(rises) else np.ones(1)))
+        rises, exchanges = _rises(landscape, random) if landscape.is_dense or not given else (np.ones(1), False)
+        if given:
+            return cls(np.linspace(0, 1, KNOTS), np.geomspace(*given, KNOTS) / abs(landscape.unit), exchanges)
+        return cls(*_knots(rises), exchanges)
 
     def slices(
         self, task: Task, steps: float, cost: int, begin: float = 0.0, pauses: int = 1, reserve: float = 0.0
@@ -48,8 +49,23 @@ class Schedule(NamedTuple):
         together, clock, done = max(1, math.ceil(min(SLICE // cost, steps / pauses))), Clock(), 0.0
         while done < 1 - 1e-9:
             ahead = done + np.arange(0.5, min(together, (1 - done) * steps + 0.01)) / steps
-            yield done, np.interp(begin + (1 - begin) * ahead, *self)
+            yield done, np.interp(begin + (1 - begin) * ahead, self.progress, self.temperatures)
             done = 1.0 if task.over else max(done + together / steps, clock.elapsed / seconds)
+
+
+def _rises(landscape: Landscape, random: np.random.Generator) -> tuple[Numbers, bool]:
+    """What the moves out of a local minimum cost, and whether exchanges are so much cheaper that they are worth it."""
+    minimum = landscape.walker_at(landscape.random_bits(random))
+    walker.descend(landscape.rows, minimum)
+    rises, exchanges = (minimum.signs * minimum.fields)[: landscape.size].astype(float), False
+    some = np.flatnonzero(minimum.best)[:MOST_PROBES]
+    if landscape.is_dense and len(some) > 0 and 2 * minimum.best.sum() <= landscape.size:
+        pairs = (rises[some, None] + rises - landscape.rows.dense[some, : landscape.size])[:, minimum.best == 0]
+        cheapest = np.abs(pairs).min(1)
+        if exchanges := bool(cheapest.mean() < EXCHANGE_SAVING * rises[some].min()):
+            rises = np.concatenate((rises[some], np.abs(pairs[pairs < rises[some, None]])))
+    rises = np.sort(rises[rises > 1e-15])
+    return rises if len(rises) else np.ones(1), exchanges
 
 
 @kernel

@@ -18,6 +18,7 @@ CEILINGS: dict[Any, float] = {np.int16: 2.0**15 - 2, np.int32: 2.0**31 - 2}
 MOST_DENSE_BYTES = 1 << 30
 # A full row is worth having while it takes no more bytes than this for each real neighbour.
 DENSE_BYTES_PER_NEIGHBOUR = 48
+LONG_ROW, CACHED_BYTES = 100, 1 << 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ class Landscape:
         entries, width = int(starts[-1]), padded(self.size)
         dense_bytes = self.size * width * np.dtype(kind).itemsize
         dense = dense_bytes <= min(MOST_DENSE_BYTES, DENSE_BYTES_PER_NEIGHBOUR * entries + 16_384)
+        dense |= entries > LONG_ROW * self.size and dense_bytes <= CACHED_BYTES
         rows = Rows(
             np.zeros(self.size, kind),
             starts,
@@ -75,6 +77,11 @@ class Landscape:
     @property
     def is_dense(self) -> bool:
         return bool(len(self.rows.dense))
+
+    @property
+    def has_long_rows(self) -> bool:
+        """Then it is cheaper to keep one replica's fields up to date than to sum those of many afresh."""
+        return self.is_dense or len(self.rows.weights) > LONG_ROW * self.size
 
     @property
     def is_whole(self) -> bool:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from quboid.compiler.compiled import Compiled
 from quboid.errors import InputError, check_choice, check_whole
 from quboid.jit import announced_compilation
@@ -33,6 +35,7 @@ def solve(
     start: Any = None,
     reads: int | None = None,
     sweeps: int | None = None,
+    temperatures: tuple[float, float] | None = None,
     samples: int = 1,
     ground_states: bool = False,
     sampler: Any = None,
@@ -55,6 +58,7 @@ def solve(
         start: Values to begin from, as an array or a dict by name. The result is never worse.
         reads: Fix the work at this many independent runs. The result then depends on the seed alone.
         sweeps: The length of each such run, in moves for each variable.
+        temperatures: Where annealing begins and ends, in the units of the energy. By default it finds them itself.
         samples: How many of the best distinct states of a QUBO to keep in `Solution.samples`.
         ground_states: Keep every optimal state of a QUBO instead, by trying them all.
         sampler: What samples the QUBO, or its parts: a function from a Qubo to rows of bits, or a dimod sampler.
@@ -85,6 +89,10 @@ def solve(
     check_sampler(sampler)
     if target is not None and not (isinstance(target, Real) and math.isfinite(target)):
         raise InputError(f"the target must be a finite number, not {target!r}")
+    if temperatures is not None and not (
+        np.shape(temperatures) == (2,) and all(0 < end < math.inf for end in temperatures)
+    ):
+        raise InputError(f"the temperatures must be two numbers above 0, not {temperatures!r}")
     if ground_states and not (isinstance(problem, Qubo) and solver in ("auto", "exhaustive") and sampler is None):
         raise InputError("only the exhaustive solver can list all ground states, and only those of a QUBO")
     if sampler is not None and solver not in ("auto", "qubo", "decompose", "persistence"):
@@ -92,7 +100,18 @@ def solve(
 
     kept = MAX_GROUND_STATES if ground_states else samples
     request = Request(
-        seed or 0, target, None, reads, sweeps, kept, ground_states, time_limit is not None, sampler, part_size, rounds
+        seed or 0,
+        target,
+        None,
+        reads,
+        sweeps,
+        kept,
+        ground_states,
+        time_limit is not None,
+        sampler,
+        part_size,
+        rounds,
+        temperatures,
     )
     to_the_end = (
         request.fixed_work

@@ -35,6 +35,7 @@ class Request:
     sampler: Any = None
     part_size: int | None = None
     rounds: int | None = None
+    temperatures: tuple[float, float] | None = None
 
     @property
     def fixed_work(self) -> bool:

@@ -145,7 +145,8 @@ def _raise_bound(tableau: Numbers, basic: Numbers, nonbasic: Numbers, variable: 
             tableau[row, 0] += tableau[row, column + 1]
 
 
-@helper
+@kernel
 def _copy(source: Numbers, target: Numbers) -> None:
-    for place in range(source.size):
-        target.flat[place] = source.flat[place]
+    flat_source, flat_target = source.ravel(), target.ravel()
+    for place in range(len(flat_source)):
+        flat_target[place] = flat_source[place]

@@ -59,7 +59,7 @@ def anneal(
         allowed = temperature * exponential[below(seed, DRAWS)]
         length = propose(layout, at, variables, steps, advanced(seed))
         plain = objective_change(layout, at, variables, steps, length)
-        if plain - penalty > allowed and not (len(layout.cofactors) or is_held):
+        if plain - penalty > allowed and not (layout.has_high_degree or is_held):
             continue  # too dear even if it mended every row
         size = _row_changes(layout, at, variables, steps, length, changes, touched, marks, move)
         extra = 0.0

@@ -38,6 +38,8 @@ class Layout(NamedTuple):
     """Each variable's other nonlinear terms: their rows and coefficients."""
     cofactors: Numbers
     """For each of those, the term's factors, padded with a variable that is always one."""
+    has_high_degree: bool
+    """Whether any of those terms is the objective's."""
     group_of: Numbers
     """Group 0 holds the free variables. In every other, a fixed number of bits is set."""
     group_starts: Numbers

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from quboid.jit import helper, kernel
 from quboid.solvers.kernels.chance import DRAWS, Numbers, advanced, below, update_thresholds
 from quboid.solvers.kernels.rows import Rows
-from quboid.solvers.kernels.vectors import LANES, first_lane, load, splat, store
+from quboid.solvers.kernels.vectors import LANES, first_lane, load, splat, store, widened
 
 Bits = NDArray[np.uint8]
 NOW, BEST = range(2)
@@ -38,10 +38,13 @@ def place(rows: Rows, walker: Walker, bits: Bits) -> None:
 
 
 @kernel
-def anneal(rows: Rows, walker: Walker, temperatures: Numbers, effort: int, exponential: Numbers, seed: int) -> None:
+def anneal(
+    rows: Rows, walker: Walker, temperatures: Numbers, effort: int, exchanges: bool, exponential: Numbers, seed: int
+) -> None:
     """Sweep at each temperature until `effort` vector operations are spent.
 
-    A cold sweep flips little and costs little, so most sweeps are made where the problem freezes.
+    A cold sweep flips little and costs little, so most sweeps are made where the problem freezes. With
+    `exchanges`, each set bit may also hand over to a clear one, which steps across the barrier of a one-hot penalty.
     """
     thresholds, set_for, energy = np.zeros(len(exponential), rows.linear.dtype), 0.0, walker.energies[NOW]
     for temperature in temperatures:
@@ -60,7 +63,33 @@ def anneal(rows: Rows, walker: Walker, temperatures: Numbers, effort: int, expon
                     spent += flip_cost(rows, start + lane)
                     accepted = np.int64(gains(walker, start) <= allowed) & (-2 << lane)
                 spent += 3
+            for variable in range(len(walker.best) if exchanges else 0):
+                if walker.signs[variable] < 0:
+                    seed, spent = advanced(seed), spent + 8 * len(walker.signs) // LANES
+                    partner = _partner(rows, walker, variable, temperature, exponential, seed)
+                    if partner >= 0:
+                        if energy < walker.energies[BEST]:
+                            remember(walker, energy)
+                        energy += flip(rows, walker, variable) + flip(rows, walker, partner)
     settle(walker, energy)
+
+
+@helper
+def _partner(rows: Rows, walker: Walker, variable: int, temperature: float, exponential: Numbers, seed: int) -> int:
+    """The first clear bit, from a random place on, that passes Metropolis' test as the successor; or -1."""
+    width, leaving = len(walker.signs), splat(gain(walker, variable))
+    start = below(seed, width // LANES) * LANES
+    for _ in range(width // LANES):
+        seed = advanced(seed)
+        rises = leaving + widened(load(walker.fields, start) - load(rows.dense, variable * width + start))
+        is_clear = splat(0.0) < widened(load(walker.signs, start))
+        passed = np.int64((rises <= splat(temperature) * load(exponential, below(seed, DRAWS))) & is_clear)
+        if passed:
+            later = passed & -1 << below(advanced(seed), LANES)
+            partner = start + first_lane(later if later else passed)
+            return int(partner) if partner < len(walker.best) else -1
+        start = start + LANES if start + LANES < width else 0
+    return -1
 
 
 @kernel

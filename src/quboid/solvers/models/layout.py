@@ -55,6 +55,7 @@ class Terrain:
                 curved.coefficients[uses.indices],
             ),
             cofactors=np.where(curved.factors == NO_FACTOR, size, curved.factors)[uses.indices].astype(np.uint32),
+            has_high_degree=objective.degree > 2,
             group_of=structure.group_of,
             group_starts=starts,
             members=members,

@@ -7,7 +7,8 @@ from itertools import count
 
 import numpy as np
 
-from quboid.compiler.compiled import Compiled
+from quboid.compiler.compiled import Compiled, Decoder
+from quboid.model.qubo import Qubo
 from quboid.model.solution import Samples, Solution
 from quboid.progress import Clock
 from quboid.solvers.kernels.walker import Bits
@@ -43,6 +44,18 @@ class Sampling:
     feasible_share: float
     repaired: Solution | None = None
     """On request, what the local search made of the samples."""
+
+    @property
+    def qubo(self) -> Qubo:
+        return self.compiled.qubo
+
+    @property
+    def slack(self) -> int:
+        return self.compiled.slack
+
+    @property
+    def decoder(self) -> Decoder:
+        return self.compiled.decoder
 
 
 def rounds_of(compiled: Compiled, solver: Solver, incumbent: Incumbent, tuner: Tuner | None) -> Iterator[Round]:

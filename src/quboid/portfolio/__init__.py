@@ -1,0 +1,1 @@
+"""The portfolio with the highest expected return under a volatility cap."""

@@ -1,0 +1,119 @@
+"""Each way to a portfolio."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quboid.errors import InfeasibleError, InputError, Suggestion
+from quboid.model.polynomials import Floats
+from quboid.portfolio.checker import violations, volatility
+from quboid.portfolio.cone import Cone
+from quboid.portfolio.grid import Grid
+from quboid.portfolio.refusal import rounded_up, safest
+from quboid.portfolio.result import FrontierPoint
+from quboid.portfolio.scip import by_scip
+from quboid.portfolio.selection import Selection
+from quboid.progress import Clock
+from quboid.solvers.control import Control
+
+MOST_QUARTIC_BITS = 40
+
+
+class Found(NamedTuple):
+    weights: Floats
+    bound: float | None
+    proven: bool = False
+    sampling: Any = None
+
+
+def relaxed(cone: Cone) -> Found | None:
+    """Without the limits on the number and size of positions."""
+    mandate = replace(cone.mandate, max_assets=None, min_position=0.0)
+    point = cone.best(mandate.lower, mandate.upper)
+    if point is None or violations(cone.market, mandate, point.weights):
+        return None
+    return Found(point.weights, float(cone.market.returns @ point.weights), proven=True)
+
+
+def selected(cone: Cone, relaxation: Found, with_scip: bool, seed: int, control: Control) -> Found:
+    selection, mandate = Selection(cone, control), cone.mandate
+    if with_scip:
+        by_scip(selection, seed)
+    else:
+        selection.run(seed)
+    if selection.weights is not None:
+        return Found(selection.weights, min(selection.bound, relaxation.bound or math.inf), selection.is_proven)
+    if control.interrupted:
+        raise KeyboardInterrupt
+    limits = [name for name in ("max_assets", "min_position") if getattr(mandate, name)]
+    # Aim at no risk at all, and see how near a portfolio with these limits comes.
+    nearest = Selection(
+        Cone(cone.market, replace(mandate, max_volatility=mandate.max_volatility / 2)), control.silent(Clock(1.0))
+    )
+    lowest = nearest.lowest_volatility(seed)
+    reason = "No portfolio with so few or so large positions meets the cap and the limits."
+    reason = reason if selection.is_proven else "No portfolio was found in time, but one may exist."
+    raise InfeasibleError(
+        reason + (f" The lowest volatility found with such positions is {lowest:.6g}." if lowest else ""),
+        status="infeasible" if selection.is_proven else "unknown",
+        conflict=["max_volatility"] * bool(lowest) + limits if selection.is_proven else (),
+        suggestions=[Suggestion({"max_volatility": rounded_up(lowest)}, "just above the lowest found")]
+        if lowest
+        else (),
+    )
+
+
+def on_the_grid(grid: Grid, solver: str, risk: Any, settings: dict[str, Any], control: Control) -> Found:
+    """It knows nothing of the cone solver's answer."""
+    from quboid.portfolio.zoom import Zoom  # the cone solver alone needs neither Numba nor the compiler
+    from quboid.solvers.auto import auto
+    from quboid.solvers.models.dispatch import solve_by_qubo, solve_directly
+    from quboid.solvers.samplers import by_sampler
+    from quboid.solvers.task import Request
+
+    request, assets = Request(**settings), len(grid.market.assets)
+    if solver == "qubo" and risk == "quartic" and assets * grid.bits > MOST_QUARTIC_BITS:
+        raise InputError(f"the quartic form takes up to {MOST_QUARTIC_BITS} bits in all, not {assets * grid.bits:,}")
+    try:
+        if solver == "search":
+            return Found(solve_directly(grid.model().flat(), "search", request, control).vector[:assets], None)
+        if risk == "quartic" or grid.mandate.is_discrete:  # the general route reduces the degree and adds the slack
+            solution = solve_by_qubo(
+                grid.model().flat(), by_sampler if request.sampler else auto, request, control, True, False
+            )
+            return Found(solution.vector[:assets], None, sampling=solution.sampling)
+    except InfeasibleError as error:
+        sampling = error.sampling
+    else:
+        zoom = Zoom(grid, risk == "linearized", request, control)
+        sampling = zoom.run()
+        if zoom.best is not None:
+            return Found(zoom.best, None, sampling=sampling)
+    if control.interrupted:
+        raise KeyboardInterrupt
+    suggestions = (
+        [] if grid.mandate.is_discrete else [Suggestion({"solver": "exact"}, "there is a portfolio off the grid")]
+    )
+    refusal = InfeasibleError(
+        f"No valid portfolio was found on the grid of {grid.bits} bits.", status="unknown", suggestions=suggestions
+    )
+    refusal.sampling = sampling
+    raise refusal
+
+
+def frontier_of(cone: Cone, points: int) -> tuple[FrontierPoint, ...]:
+    """From the safest portfolio to the one that returns most, with any number and size of positions."""
+    market = cone.market
+
+    def under(cap: float) -> Floats:
+        found = relaxed(Cone(market, replace(cone.mandate, max_volatility=cap)))
+        return lowest if found is None else found.weights
+
+    lowest, highest = safest(cone), math.sqrt(market.covariance.diagonal().max()) + 1e-9
+    ends = max(volatility(market, lowest), 1e-9), volatility(market, under(highest))
+    caps = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, points) ** 2  # it bends most at its safe end
+    return tuple(
+        FrontierPoint(volatility(market, weights), float(market.returns @ weights)) for weights in map(under, caps)
+    )

@@ -1,0 +1,1 @@
+"""Settling the most value among invoices between parties, with no cash advanced."""

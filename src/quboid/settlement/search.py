@@ -1,0 +1,149 @@
+"""The default solver, and the plain integer programme.
+
+An invoice that is small beside its parties' windows hardly cares about being whole. So HiGHS keeps only the large ones
+whole, which is quick and still gives a close bound, and annealing turns each of its answers into a valid settlement.
+"""
+
+from dataclasses import dataclass, field
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from quboid.model.polynomials import Floats, Mask
+from quboid.progress import Clock, Progress
+from quboid.settlement import programme
+from quboid.settlement.annealing import annealed, enumerated, narrower_windows
+from quboid.settlement.network import Network
+from quboid.solvers.control import Control
+
+MOST_TO_ENUMERATE, STEPS_TO_ENUMERATE = 60, 2_000_000
+MOST_FOR_THE_WHOLE_PROGRAMME = 1500
+LARGE = 0.1  # of a window
+WIDEST_FOR_HIGHS = 1e7  # units of money, beyond which its tolerances can hide one
+FIRST_SWEEPS = 100
+
+
+class Moment(NamedTuple):
+    seconds: float
+    value: int
+    bound: int
+
+
+@dataclass
+class Record:
+    """The best settlement of `network` so far, on top of `banked` that is settled elsewhere."""
+
+    network: Network
+    control: Control
+    banked: int = 0
+    history: list[Moment] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.chosen, self.value, self.bound = np.zeros(self.network.size, bool), 0, int(self.network.amounts.sum())
+        self.shares: Floats = np.ones(self.network.size)
+        self._lock = Lock()
+        self._note()
+
+    def offer(self, chosen: Mask) -> None:
+        with self._lock:
+            if (value := int(self.network.amounts[chosen].sum())) > self.value:
+                self.chosen, self.value = chosen, value
+                self._note()
+
+    def mend(self, shares: Floats) -> None:
+        self.offer(annealed(self.network, shares, 0, 0, np.random.default_rng(0), lambda: True))
+
+    def lower_bound_to(self, bound: int) -> None:
+        with self._lock:
+            if bound < self.bound:
+                self.bound = bound
+                self._note()
+
+    def _note(self) -> None:
+        self.bound = max(self.bound, self.value)
+        self.history.append(Moment(self.control.clock.elapsed, self.banked + self.value, self.banked + self.bound))
+        self.control.news = Progress("settling", *self.history[-1][1:])
+        self.control.stopped |= self.value == self.bound
+
+
+def by_parts(network: Network, control: Control, seed: int, plain: bool) -> tuple[list[int], Record]:
+    """The invoices that small components settle, and the record of the rest. `plain` leaves all that it can to HiGHS."""
+    network = network if plain else network.peeled()
+    settled: list[int] = []
+    left, banked, clock = np.ones(network.size, bool), 0, control.clock.share(3)
+    is_wide = network.size and network.amounts.max() > WIDEST_FOR_HIGHS * np.gcd.reduce(network.amounts)
+    for invoices in network.components() if is_wide or not plain else ():
+        if len(invoices) > MOST_TO_ENUMERATE or control.over or not clock.remaining:
+            break
+        if (chosen := enumerated(part := network.take(invoices), STEPS_TO_ENUMERATE)) is not None:
+            settled += part.numbers[chosen].tolist()
+            left[invoices], banked = False, banked + int(part.amounts[chosen].sum())
+    record = Record(network.take(left), control, banked)
+    if not control.over:
+        _whole_programme(record, control.clock) if plain else _together(record, seed)
+    return settled, record
+
+
+def _together(record: Record, seed: int) -> None:
+    control = record.control
+
+    def work(number: int) -> None:
+        if number == min(1, control.threads - 1):
+            _prove(record, control.clock if control.threads > 1 else control.clock.share(1.4))
+        _improve(record, np.random.default_rng((seed, number)))
+
+    record.offer(
+        annealed(record.network, record.shares, FIRST_SWEEPS, 1, np.random.default_rng(seed), lambda: control.over)
+    )
+    control.in_parallel(work)
+
+
+def _prove(record: Record, clock: Clock) -> None:
+    network, control = record.network, record.control
+
+    def found(shares: Floats) -> None:
+        if shares @ network.amounts > record.value:
+            record.shares = shares
+
+    large = network.amounts > LARGE * narrower_windows(network)
+    for whole in (False, large) if network.size > MOST_FOR_THE_WHOLE_PROGRAMME else ():
+        if clock.remaining and not control.over:
+            hooks = {"found": found, "bounded": record.lower_bound_to}
+            outcome = programme.solved(
+                network, whole, clock.remaining, lambda: control.over, complete=False, **hooks, gap=2e-4
+            )  # type: ignore[arg-type]
+            record.lower_bound_to(outcome.bound)
+            if outcome.shares is not None:
+                found(outcome.shares)
+    # A large programme looks at the clock too seldom for a short rest of the time.
+    if not control.over and clock.remaining > network.size / 5000:
+        _whole_programme(record, clock)
+
+
+def _whole_programme(record: Record, clock: Clock) -> None:
+    outcome = programme.solved(
+        record.network,
+        True,
+        clock.remaining,
+        lambda: record.control.over,
+        complete=True,
+        found=record.mend,
+        bounded=record.lower_bound_to,
+        start=record.chosen if record.value else None,
+    )
+    if outcome.shares is not None:
+        record.mend(outcome.shares)
+    record.lower_bound_to(outcome.bound)
+
+
+def _improve(record: Record, random: np.random.Generator) -> None:
+    """Each run starts from the relaxation's latest answer, or now and then from the best settlement."""
+    control, sweeps, tried = record.control, FIRST_SWEEPS, None
+    while not control.over:
+        shares, clock = record.shares, Clock()
+        start = record.chosen.astype(float) if shares is tried and random.random() < 0.5 else shares
+        reach = 0.03 if shares is not tried else 10 ** random.uniform(-2, 0 if record.network.size < 10_000 else -1.3)
+        record.offer(annealed(record.network, start, sweeps, reach, random, lambda: control.over))
+        seconds = min(control.clock.remaining / 1.5, (control.clock.remaining + control.clock.elapsed) / 10)
+        sweeps, tried = max(20, int(sweeps * min(2, seconds / clock.elapsed))), shares
