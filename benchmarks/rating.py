@@ -12,7 +12,7 @@ import polars as pl
 import quboid as qb
 from benchmarks.harness import quboid, row, target, timed
 from quboid.rating import measures
-from quboid.rating.demo import synthetic_book
+from quboid.rating.demo import synthetic_book, synthetic_panel
 
 
 def start(data):
@@ -40,6 +40,20 @@ def million(data):
             result = json.loads(run.out)
             figures = f"{result['status']}, {result['objective']} against a bound of {result['bound']}"
             target(run.megabytes < 1000, f"{flags}: {figures}, {run.seconds:.1f} s, {run.megabytes:.0f} MB")
+
+
+def panel(data):
+    """600,000 generated rows in 9 years and 24 sectors, with the rules about both."""
+    rows = synthetic_panel(600_000, years=9, sectors=24)
+    columns = {"pd": rows["scores"], "default": rows["defaults"].astype(int), "year": rows["period"]} | rows["segments"]
+    with tempfile.TemporaryDirectory() as folder:
+        pl.DataFrame(columns).write_csv(book := Path(folder, "panel.csv"))
+        for flags in ("--homogeneity-correction bonferroni", "--homogeneity 0.01", "--homogeneity 0.05"):
+            run = quboid("rate", book, "--period", "year", "--segment", "sector", "--json", *flags.split())
+            result = json.loads(run.out)
+            figures = f"{result['status']}, {result['objective']}, in {run.seconds:.1f} s and {run.megabytes:.0f} MB"
+            met = result["status"] != "unknown" and run.seconds < 30 and run.megabytes < 2000
+            target(met, f"{flags}: {figures} (30 s, 2 GB)")
 
 
 def expected(data):
@@ -97,4 +111,4 @@ def _rows(path):
         return list(csv.DictReader(file))
 
 
-PARTS = [start, million, expected, counts, optbinning]
+PARTS = [start, million, panel, expected, counts, optbinning]

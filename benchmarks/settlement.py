@@ -55,8 +55,13 @@ def real_day(data):
 
 
 def large_day(data):
-    """300,000 generated invoices, as a whole process."""
-    day = synthetic_day(300_000)
+    """300,000 generated invoices, as a whole process, at two densities."""
+    for per_party in (1, 3.5):
+        print(f"{per_party} invoices for each party:")
+        one_day(synthetic_day(300_000, per_party=per_party))
+
+
+def one_day(day):
     with tempfile.TemporaryDirectory() as folder:
         invoices, accounts = Path(folder, "invoices.csv"), Path(folder, "accounts.csv")
         pl.DataFrame({key.removesuffix("s"): day[key] for key in ("debtors", "creditors", "amounts")}).write_csv(

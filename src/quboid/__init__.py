@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from quboid.rating.job import rate
     from quboid.rating.qubo.study import monotonicity_study
     from quboid.rating.scale import Scale
+    from quboid.rating.validation import validate
     from quboid.settlement.job import settle
     from quboid.solvers.models.comparison import compare
     from quboid.solvers.solve import solve
@@ -39,6 +40,7 @@ __all__ = [
     "settle",
     "solve",
     "to_qubo",
+    "validate",
     "write",
 ]
 
@@ -57,6 +59,7 @@ _HOMES = {
     "settle": "quboid.settlement.job",
     "solve": "quboid.solvers.solve",
     "to_qubo": "quboid.compiler.driver",
+    "validate": "quboid.rating.validation",
     "write": "quboid.formats.problems",
 }
 

@@ -59,8 +59,10 @@ def test_a_saved_scale_opens_whole(scale, tmp_path):
 def test_a_scale_in_format_1_opens_whole():
     saved = json.loads((STORED / "scale-1.json").read_text())
     opened = qb.Scale.load(STORED / "scale-1.json").to_dict()
-    for key in saved.keys() - {"version", "rules"}:
-        assert opened[key] == (pytest.approx(saved[key]) if key != "grades" else list(map(pytest.approx, saved[key])))
+    for key in saved.keys() - {"version", "rules", "grades"}:
+        assert opened[key] == pytest.approx(saved[key])
+    for old, new in zip(saved["grades"], opened["grades"], strict=True):
+        assert {key: new[key] for key in old} == pytest.approx(old)
     assert saved["rules"].items() <= opened["rules"].items()
 
 

@@ -1,5 +1,6 @@
 """`quboid allocate`"""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -40,6 +41,7 @@ def allocate(
     rounds: options.Rounds = None,
     time_limit: options.TimeLimit = 10.0,
     out: Annotated[str | None, Option(metavar="FILE", help="Write the weights as .csv, .xlsx or .parquet.")] = None,
+    report: options.Report = None,
     export_qubo: options.ExportQubo = None,
     as_json: options.Json = False,
     drop_invalid: options.DropInvalid = False,
@@ -56,11 +58,12 @@ def allocate(
     if max_volatility is None and not demo:
         raise InputError("give the cap with --max-volatility, such as 0.15")
     solver = options.solver_for_export(solver, export_qubo)
-    check_outputs([out, export_qubo], [prices, assets, covariance, groups, views])
+    check_outputs([out, report, export_qubo], [prices, assets, covariance, groups, views])
     options.limit_threads(threads)
     from quboid.formats.market import MarketReader
     from quboid.formats.tables.reader import Hints
     from quboid.formats.tables.writer import check_table_suffix
+    from quboid.formats.workbooks import write_portfolio
     from quboid.portfolio import job
     from quboid.portfolio.demo import synthetic_market
     from quboid.reports.portfolio import portfolio_report
@@ -94,7 +97,7 @@ def allocate(
                 max_assets=max_assets,
                 min_position=options.fraction(min_position, "--min-position"),
                 risk_free=options.fraction(risk_free, "--risk-free"),
-                frontier=FRONTIER_POINTS * frontier,
+                frontier=FRONTIER_POINTS * bool(frontier or report),
                 solver=solver,
                 bits=bits,
                 risk=risk,
@@ -106,15 +109,18 @@ def allocate(
             )
     except InfeasibleError as error:
         output.export(error.sampling, export_qubo)
-        output.refuse(
-            error,
-            as_json,
-            {"weights": {}, "expected_return": None, "volatility": None} | output.sampling(error.sampling),
-        )
+        output.report_refusal(report, "Portfolio", error, settings.values(), seed)
+        nothing: dict[str, Any] = {"weights": {}, "expected_return": None, "volatility": None}
+        output.refuse(error, as_json, nothing | output.sampling(error.sampling))
 
     output.export(portfolio.sampling, export_qubo)
     if out:
-        _write(portfolio, out)
+        write_portfolio(out, portfolio)
+    if report:
+        from quboid.reports.html.portfolio import portfolio_page
+
+        output.report(report, portfolio_page(portfolio, source), seed)
+    portfolio = portfolio if frontier else replace(portfolio, frontier=())
     if as_json:
         output.show_json(_as_json(portfolio))
     else:
@@ -130,22 +136,6 @@ def _capped(settings: dict[str, Any], cap: float) -> Any:
         return cap
     names = settings["prices"].assets if "prices" in settings else settings.get("covariance", ())
     return {name: min(own.get(name, 1), cap) if own.get(name, 1) <= 1 else own[name] for name in (*names, *own)}
-
-
-def _write(portfolio: "Portfolio", path: str) -> None:
-    from quboid.formats.tables.writer import Sheet, write_sheets
-    from quboid.portfolio.result import FrontierPoint, Limit
-
-    weights = zip(
-        portfolio.market.assets, portfolio.vector.tolist(), portfolio.risk_contributions.values(), strict=True
-    )
-    sheets = [
-        Sheet.of_rows("Weights", ("asset", "weight", "risk_contribution"), weights),
-        Sheet.of_rows("Limits", Limit._fields, portfolio.limits),
-    ]
-    write_sheets(
-        path, sheets + [Sheet.of_rows("Frontier", FrontierPoint._fields, portfolio.frontier)] * bool(portfolio.frontier)
-    )
 
 
 def _as_json(portfolio: "Portfolio") -> dict[str, Any]:

@@ -19,6 +19,7 @@ from quboid.cli.grade import grade
 from quboid.cli.rate import rate
 from quboid.cli.settle import settle
 from quboid.cli.solve import solve
+from quboid.cli.validate import validate
 from quboid.errors import InputError
 
 app = typer.Typer(
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (rate, grade, settle, allocate, solve, compile, decode, compare):
+for command in (rate, grade, validate, settle, allocate, solve, compile, decode, compare):
     app.command(no_args_is_help=True)(command)
 
 

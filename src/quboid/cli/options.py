@@ -1,6 +1,8 @@
 """Options that mean the same in every command."""
 
 import os
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -18,6 +20,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Stop then, with the best answer so far.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="Seed for anything random.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", min=1, help="Use at most N threads.  [default: all cores]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread the work over a Dask cluster.")]
 Demo = Annotated[bool, typer.Option("--demo", help="Run on a generated, synthetic input.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The table's text encoding, such as cp1250.")]
 DecimalMark = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, where a table leaves doubt.")]
@@ -37,6 +40,7 @@ ProblemFile = Annotated[str | None, typer.Argument(metavar="FILE", help="The pro
 Instance = Annotated[int, typer.Option(metavar="N", min=1, help="Which instance of an mknap file.")]
 ExportQubo = Annotated[str | None, typer.Option(metavar="FILE", help="Write the QUBO, with its decoder.")]
 Rounds = Annotated[int | None, typer.Option(metavar="N", min=1, help="How often to sample the QUBO.")]
+Report = Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
 Methods = Annotated[
     list[str] | None,
     typer.Option(
@@ -99,6 +103,14 @@ def solver_for_export(solver: Any, wanted: str | None) -> Any:
 
 def is_lp(path: str) -> bool:
     return plain_suffix(path) == ".lp"
+
+
+def executor(scheduler: str | None) -> AbstractContextManager[Executor | None]:
+    if scheduler is None:
+        return nullcontext()
+    from quboid.bridges import dask
+
+    return dask.executor(scheduler)
 
 
 def limit_threads(threads: int | None) -> None:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 from quboid.errors import InfeasibleError
+from quboid.files import write_bytes
 from quboid.progress import COMPILING, Listener, Progress
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from quboid.compiler.compiled import Compiled
     from quboid.model.qubo import Qubo
     from quboid.model.solution import Solution
+    from quboid.reports.html.page import Page
 
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
 SECONDS_BETWEEN_LOG_LINES = 3.0
@@ -68,6 +70,22 @@ def sampling(sampled: Any) -> dict[str, Any]:
     }
     result |= compilation(sampled.compiled) if hasattr(sampled, "compiled") else {}
     return result | ({"repaired": solution(sampled.repaired)} if getattr(sampled, "repaired", None) else {})
+
+
+def report(path: str, page: "Page", seed: int) -> None:
+    write_bytes(path, page.html(shlex.join(["quboid", *sys.argv[1:]]), seed))
+
+
+def report_refusal(path: str | None, title: str, error: InfeasibleError, inputs: Iterable[Any], seed: int) -> None:
+    """So that no earlier report is left standing for a run that found nothing."""
+    if path:
+        from quboid.reports.html.page import Page, fingerprint_of
+        from quboid.reports.terminal import Tabular
+
+        summary = [f"At odds: {', '.join(map(_flag, error.conflict))}"] * bool(error.conflict)
+        rows = [(shlex.join(_flags(own.changes)), own.description) for own in error.suggestions]
+        tables = [Tabular("What would work", ("Add to the command", "This is"), rows, (0, 1))] * bool(rows)
+        report(path, Page(title, error.reason, "bad", summary, (), tables, fingerprint_of(inputs)), seed)
 
 
 def export(sampled: Any, path: str | None) -> None:

@@ -6,39 +6,40 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
-from quboid.cli import options, output
+from quboid.cli import loans, options, output
 from quboid.errors import InfeasibleError, InputError
 from quboid.files import check_outputs, plain_suffix, write_bytes
 
 if TYPE_CHECKING:
-    from quboid.formats.loan_book import LoanBook
     from quboid.rating.scale import Scale
+    from quboid.rating.validation import Validation
 
 
 def rate(
     book: Annotated[
         str | None, Argument(metavar="BOOK", help="CSV, TSV, Excel or Parquet, a row a borrower; - is standard input.")
     ] = None,
-    score: Annotated[str | None, Option(metavar="COL", help="The score column, if its name is not obvious.")] = None,
-    default: Annotated[str | None, Option(metavar="COL", help="The default flag column, likewise.")] = None,
+    score: loans.Score = None,
+    default: loans.Default = None,
     grades: Annotated[str, Option(metavar="M", help="How many grades, or a range such as 5-15.")] = "9",
-    min_share: Annotated[str, Option(metavar="S", help="The least share of borrowers in a grade.")] = "0.01",
-    max_share: Annotated[
-        str | None, Option(metavar="S", help="The largest share.  [default: 0.15; none below 7 grades]")
-    ] = None,
-    max_concentration: Annotated[str, Option(metavar="H", help="Adjusted Herfindahl index limit.")] = "0.05",
-    heterogeneity: Annotated[
-        str, Option(metavar="ALPHA", help="Neighbouring grades must differ at this level, such as 0.01.")
-    ] = "off",
-    heterogeneity_test: Annotated[
-        Literal["t", "z"], Option(help="t: two-sided, with similar variances. z: one-sided, pooled.")
-    ] = "t",
+    min_share: loans.MinShare = None,
+    max_share: loans.MaxShare = None,
+    max_concentration: loans.MaxConcentration = None,
+    heterogeneity: loans.Heterogeneity = None,
+    heterogeneity_test: loans.Test = None,
+    period: loans.Period = None,
+    period_failures: loans.PeriodFailures = None,
+    segment: loans.Segments = None,
+    homogeneity: loans.Homogeneity = None,
+    homogeneity_correction: loans.Correction = None,
+    min_split_share: loans.MinSplitShare = None,
+    pd_floor: loans.PdFloor = None,
+    holdout: Annotated[str | None, Option(metavar="S", help="Cut without this share, and validate on it.")] = None,
+    bootstrap: Annotated[int, Option(metavar="N", min=0, help="Cut N resampled books, to see the cuts move.")] = 0,
     objective: Annotated[
         Literal["concentration", "gini", "iv"], Option(help="Least concentration, highest Gini or information value.")
     ] = "concentration",
-    high_scores: Annotated[
-        Literal["safe", "risky"] | None, Option(help="What a high score means.  [default: read from the data]")
-    ] = None,
+    high_scores: loans.HighScores = None,
     solver: Annotated[
         Literal["exact", "enumerate", "qubo"] | None,
         Option(help="enumerate is brute force; qubo anneals a QUBO.  [default: exact]"),
@@ -55,12 +56,11 @@ def rate(
     export_qubo: options.ExportQubo = None,
     count: Annotated[bool, Option("--count", help="Also count the scales that meet the rules.")] = False,
     time_limit: options.TimeLimit = 10.0,
-    out: Annotated[str | None, Option(metavar="FILE", help="Save the scale as JSON, for `quboid grade`.")] = None,
+    out: Annotated[str | None, Option(metavar="FILE", help="Save the scale as JSON, or its tables as .xlsx.")] = None,
+    report: options.Report = None,
     sql: options.Sql = None,
     as_json: options.Json = False,
-    default_value: Annotated[
-        str | None, Option(metavar="TEXT", help="The flag that marks a default, if it is not 1, yes, true or bad.")
-    ] = None,
+    default_value: loans.DefaultValue = None,
     drop_invalid: options.DropInvalid = False,
     decimal: options.DecimalMark = None,
     encoding: options.Encoding = None,
@@ -68,25 +68,31 @@ def rate(
     demo: options.Demo = False,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Cut scored borrowers into the best rating scale that the rules allow."""
     source = options.source(book, demo, f"Synthetic book (seed {seed})", "BOOK")
-    if out and plain_suffix(out) in (".csv", ".tsv", ".xlsx", ".parquet", ".sql"):
-        raise InputError(f"{out}: --out saves the scale as JSON; --sql writes SQL, and `quboid grade` writes tables")
-    check_outputs([out, sql, export_qubo], [book])
-    settings: dict[str, Any] = {
-        "grades": _grades(grades),
-        "min_share": options.fraction(min_share, "--min-share"),
-        "max_share": None if max_share is None else options.fraction(max_share, "--max-share"),
-        "max_concentration": options.fraction(max_concentration, "--max-concentration"),
-        "heterogeneity": None if heterogeneity == "off" else options.fraction(heterogeneity, "--heterogeneity"),
-    }
-    settings |= {
-        "solver": options.solver_for_export(solver, export_qubo or formulation) or "exact",
-        "weights": _weights(weights),
-    }
-    settings |= {"formulation": formulation or "compact", "logic": logic, "monotonicity": monotonicity}
-    settings |= {"max_variables": max_variables, "rounds": rounds, "seed": seed, "threads": threads}
+    if out and plain_suffix(out) in (".csv", ".tsv", ".parquet", ".sql", ".html"):
+        raise InputError(f"{out}: --out writes JSON or .xlsx; see also --sql, --report and `quboid grade`")
+    check_outputs([out, report, sql, export_qubo], [book])
+    settings = loans.rules(
+        min_share=min_share,
+        max_share=max_share,
+        max_concentration=max_concentration,
+        heterogeneity=heterogeneity,
+        heterogeneity_test=heterogeneity_test,
+        period_failures=period_failures,
+        homogeneity=homogeneity,
+        homogeneity_correction=homogeneity_correction,
+        min_split_share=min_split_share,
+        pd_floor=pd_floor,
+        holdout=holdout,
+    )
+    settings["solver"] = options.solver_for_export(solver, export_qubo or formulation) or "exact"
+    settings |= {"grades": _grades(grades), "objective": objective, "high_scores": high_scores, "count": count}
+    settings |= {"formulation": formulation or "compact", "weights": _weights(weights), "logic": logic}
+    settings |= {"monotonicity": monotonicity, "max_variables": max_variables, "rounds": rounds}
+    settings |= {"bootstrap": bootstrap, "time_limit": time_limit, "seed": seed, "threads": threads}
     options.limit_threads(threads)
     from quboid.formats.loan_book import read_loan_book
     from quboid.formats.tables.reader import Hints
@@ -94,41 +100,47 @@ def rate(
     from quboid.reports.rating import scale_report
 
     if book is None:
-        loans = _demo_book(seed)
+        loaded = loans.demo_book(seed, period, segment)
     else:
-        loans = read_loan_book(book, score, default, Hints(encoding, decimal, sheet), default_value, drop_invalid)
-    for message in loans.notes:
+        hints = Hints(encoding, decimal, sheet)
+        loaded = read_loan_book(book, score, default, hints, default_value, drop_invalid, period, segment or ())
+    for message in loaded.notes:
         output.note(message)
-    about_book = {"source": source, "dropped": loans.dropped}
+    about_book = {"source": source, "dropped": loaded.dropped}
+    columns = {name: getattr(loaded, name) for name in ("scores", "defaults", "period", "segments")}
     try:
-        with output.progress_display() as progress:
-            scale = job.rate(
-                loans.scores,
-                loans.defaults,
-                **settings,
-                heterogeneity_test=heterogeneity_test,
-                objective=objective,
-                high_scores=high_scores,
-                count=count,
-                time_limit=time_limit,
-                progress=progress,
-            )
+        with output.progress_display() as progress, options.executor(scheduler) as executor:
+            scale = job.rate(**columns, **settings, executor=executor, progress=progress)
     except InfeasibleError as error:
-        output.note(f"{source}: score {loans.scores.name!r}, default flag {loans.defaults.name!r}")
+        output.note(f"{source}: score {loaded.scores.name!r}, default flag {loaded.defaults.name!r}")
         output.export(error.sampling, export_qubo)
+        output.report_refusal(
+            report, "Rating scale", error, [loaded.scores.to_numpy(), loaded.defaults.to_numpy()], seed
+        )
         counted = {"count": 0 if error.status == "infeasible" else None} if count else {}
         nothing: dict[str, Any] = {"grades": [], "concentration": None, "gini": None, "iv": None}
         output.refuse(error, as_json, nothing | counted | about_book | _sampling(error.sampling))
 
     output.export(scale.sampling, export_qubo)
-    if out:
+    workbook = out if out and plain_suffix(out) == ".xlsx" else None
+    if out and not workbook:
         scale.save(out)
     if sql:
         write_bytes(sql, f"{scale.to_sql()}\n".encode())
+    if workbook or report:
+        own = _on_its_own_book(scale, columns, settings.get("holdout", 0), seed)
+    if workbook:
+        from quboid.formats.workbooks import write_validation
+
+        write_validation(workbook, own)
+    if report:
+        from quboid.reports.html.rating import scale_page
+
+        output.report(report, scale_page(scale, own, source, direction_given=high_scores is not None), seed)
     if as_json:
-        output.show_json(_as_json(scale, count) | about_book | _sampling(scale.sampling, scale.objective))
+        output.show_json(_as_json(scale, count, seed) | about_book | _sampling(scale.sampling, scale.objective))
     else:
-        output.show(scale_report(scale, source, direction_given=high_scores is not None))
+        output.show(scale_report(scale, source, direction_given=high_scores is not None, seed=seed))
     if scale.interrupted:
         raise typer.Exit(output.INTERRUPTED)
 
@@ -153,18 +165,26 @@ def _sampling(sampling: Any, objective: float | None = None) -> dict[str, Any]:
     return output.sampling(sampling) | result | {"gap": gap}
 
 
-def _demo_book(seed: int) -> "LoanBook":
-    import polars as pl
+def _on_its_own_book(scale: "Scale", columns: dict[str, Any], holdout: float, seed: int) -> "Validation":
+    from quboid.rating.borrowers import Borrowers
+    from quboid.rating.resampling import held_out
+    from quboid.rating.validation import of_scale
 
-    from quboid.formats.loan_book import LoanBook
-    from quboid.rating.demo import synthetic_book
-
-    scores, defaults = synthetic_book(seed=seed)
-    return LoanBook(pl.Series("pd", scores), pl.Series("default", defaults), dropped=0, notes=[])
+    borrowers = Borrowers.of(**columns)
+    return of_scale(scale, held_out(borrowers, holdout, seed)[0] if holdout else borrowers, seed)
 
 
-def _as_json(scale: "Scale", count: bool) -> dict[str, Any]:
-    result = scale.to_dict() | {"seconds": scale.seconds, "conflict": [], "suggestions": []}
+def _as_json(scale: "Scale", count: bool, seed: int) -> dict[str, Any]:
+    from quboid.rating.measures import expected_split_share
+    from quboid.rating.splits import split_shares
+
+    result: dict[str, Any] = scale.to_dict() | {"seconds": scale.seconds, "conflict": [], "suggestions": []}
+    for grade, tally, share in zip(result["grades"], scale.tallies, split_shares(scale.tallies, seed), strict=True):
+        grade |= {"split_share": share, "expected_split_share": expected_split_share(tally)}
+    if scale.holdout:
+        result["holdout"] = scale.holdout.to_dict()
+    if scale.stability:
+        result["stability"] = vars(scale.stability) | {"cuts": [cut._asdict() for cut in scale.stability.cuts]}
     if count:
         result["count"] = scale.count
     if scale.options:

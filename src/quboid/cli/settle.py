@@ -30,6 +30,7 @@ def settle(
     rounds: options.Rounds = None,
     time_limit: options.TimeLimit = 10.0,
     out: Annotated[str | None, Option(metavar="FILE", help="Write the transfers as .csv, .xlsx or .parquet.")] = None,
+    report: options.Report = None,
     export_qubo: options.ExportQubo = None,
     as_json: options.Json = False,
     drop_invalid: options.DropInvalid = False,
@@ -43,11 +44,12 @@ def settle(
     """Settle the most value among invoices, with no cash advanced."""
     source = options.source(invoices, demo, f"Synthetic day (seed {seed})", "INVOICES")
     solver = options.solver_for_export(solver, export_qubo or formulation)
-    check_outputs([out, export_qubo], [invoices, accounts])
+    check_outputs([out, report, export_qubo], [invoices, accounts])
     options.limit_threads(threads)
     from quboid.formats.invoices import read_ledger
     from quboid.formats.tables.reader import Hints
     from quboid.formats.tables.writer import check_table_suffix
+    from quboid.formats.workbooks import write_settlement
     from quboid.reports.settlement import settlement_report
     from quboid.settlement import job
     from quboid.settlement.demo import synthetic_day
@@ -74,7 +76,11 @@ def settle(
 
     output.export(settlement.sampling, export_qubo)
     if out:
-        _write(settlement, out)
+        write_settlement(out, settlement)
+    if report:
+        from quboid.reports.html.settlement import settlement_page
+
+        output.report(report, settlement_page(settlement, source), seed)
     if as_json:
         output.show_json(_as_json(settlement))
     else:
@@ -101,18 +107,6 @@ def _usual_account(floor: str | None, cap: str | None) -> "Account | None":
     if account.cap is not None and account.floor > account.cap:
         raise InputError(f"--floor {floor} is above --cap {cap}")
     return account
-
-
-def _write(settlement: "Settlement", path: str) -> None:
-    from quboid.formats.tables.writer import Sheet, write_sheets
-    from quboid.settlement.result import Position, Transfer
-
-    transfers = [(*transfer, step) for step, transfer in enumerate(settlement.transfers, 1)]
-    sheets = (
-        Sheet.of_rows("Transfers", (*Transfer._fields, "step"), transfers),
-        Sheet.of_rows("Parties", Position._fields, settlement.parties),
-    )
-    write_sheets(path, sheets)
 
 
 def _as_json(settlement: "Settlement") -> dict[str, Any]:

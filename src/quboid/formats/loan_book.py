@@ -1,6 +1,7 @@
 """A loan book's scores and defaults, from a table."""
 
 import re
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -11,6 +12,7 @@ from quboid.formats.tables.flags import read_flags
 from quboid.formats.tables.grid import key
 from quboid.formats.tables.numbers import read_numbers
 from quboid.formats.tables.reader import Hints, read_table
+from quboid.formats.tables.records import texts
 from quboid.formats.tables.table import Table
 
 
@@ -42,6 +44,8 @@ class LoanBook(NamedTuple):
     defaults: pl.Series
     dropped: int
     notes: list[str]
+    period: pl.Series | None = None
+    segments: pl.DataFrame | None = None
 
 
 class ScoredTable(NamedTuple):
@@ -52,19 +56,35 @@ class ScoredTable(NamedTuple):
 
 
 def read_loan_book(
-    path: FilePath, score: str | None, default: str | None, hints: Hints, default_value: str | None, drop: bool
+    path: FilePath,
+    score: str | None,
+    default: str | None,
+    hints: Hints,
+    default_value: str | None,
+    drop: bool,
+    period: str | None = None,
+    segments: Sequence[str] = (),
+    optional: Collection[str] = (),
 ) -> LoanBook:
+    """A period or a segment that is `optional` may be absent."""
     table = read_table(path, [*_expected(SCORE, score), *_expected(DEFAULT, default)], hints)
     score_place = _locate(table, SCORE, score, taken=table.find(default) if default else None)
     default_place = _locate(table, DEFAULT, default, taken=score_place)
     if score_place == default_place:
         raise InputError(f"{table.source}: the score and the default flag cannot both be {table.names[score_place]!r}")
-    columns = read_numbers(table, score_place), read_flags(table, default_place, default_value)
+    absent = [name for name in (period, *segments) if name in optional and name and table.find(name) is None]
+    table.notes.extend(
+        f"{table.source} has no column {name!r}, so the scale's rule about it is not checked" for name in absent
+    )
+    labels = {name: texts(table, table.require(name)) for name in (period, *segments) if name and name not in absent}
+    columns = read_numbers(table, score_place), read_flags(table, default_place, default_value), *labels.values()
     kept = table.sound_rows(columns, drop=drop)
-    scores, defaults = (column.values.filter(kept).alias(table.names[column.place]) for column in columns)
+    scores, defaults, *others = (column.values.filter(kept).alias(table.names[column.place]) for column in columns)
+    found = dict(zip(labels, others, strict=True))
+    by_segment = pl.DataFrame({found[name].name: found[name] for name in segments if name in found})
     if 2 * defaults.sum() > len(defaults):
         table.notes.append(f"most rows of {defaults.name!r} are defaults; if it marks good loans, give --default-value")
-    return LoanBook(scores, defaults, len(kept) - len(scores), table.notes)
+    return LoanBook(scores, defaults, len(kept) - len(scores), table.notes, found.get(period or ""), by_segment)
 
 
 def read_scores(path: FilePath, score: str | None, hints: Hints, drop: bool) -> ScoredTable:

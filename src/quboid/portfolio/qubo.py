@@ -115,6 +115,8 @@ class Sampled:
     rounds: int
     samples: int
     feasible_share: float
+    points: tuple[tuple[float, float], ...]
+    """The volatility and the return of some of the valid samples."""
 
     @cached_property
     def _spelled(self) -> tuple[Spelling, Any]:

@@ -28,7 +28,7 @@ from quboid.solvers.task import Request
 
 WINDOW_BITS, MOST_MOVING, TRIES_AT_A_LEVEL = 3, 40, 4
 DECIDING_BITS, SWEEPS, STIFFNESS = 11, 30, 0.25
-NEAR_THE_CAP = 0.1
+NEAR_THE_CAP, MOST_POINTS = 0.1, 400
 DESCENTS_FOR_A_SAMPLER, PATIENCE = 10, 25
 
 
@@ -46,6 +46,7 @@ class Zoom:
         self.grid, self.linearized, self.request, self.control = grid, linearized, request, control
         self.formulation, self.random = Formulation.of(grid), np.random.default_rng(request.seed)
         self.spread = float(np.ptp(grid.market.returns)) or 1.0
+        self.points: list[tuple[float, float]] = []
         self.best: Floats | None = None
         self.value, self.rounds, self.samples, self.valid = -math.inf, 0, 0, 0
 
@@ -75,7 +76,13 @@ class Zoom:
             price, improved_in = price * math.exp(turn * stride), descent if self.value > before else improved_in
             if self.control.over or descent >= planned or (self.best is not None and descent > improved_in + PATIENCE):
                 break
-        return Sampled(*self.source, self.rounds, self.samples, self.valid / self.samples)
+        return Sampled(
+            *self.source,
+            self.rounds,
+            self.samples,
+            self.valid / self.samples,
+            tuple(self.points[:: 1 + len(self.points) // MOST_POINTS]),
+        )
 
     def weights_at(self, points: Floats) -> Floats:
         return self.grid.mandate.lower + self.grid.steps * points
@@ -153,5 +160,7 @@ class Zoom:
     def count(self, weights: Floats, times: int) -> None:
         is_valid = not violations(self.grid.market, self.grid.mandate, weights, self.grid.step)
         self.samples, self.valid = self.samples + times, self.valid + times * is_valid
-        if is_valid and (value := float(self.grid.market.returns @ weights)) > self.value:
+        value = float(self.grid.market.returns @ weights)
+        self.points += [(volatility(self.grid.market, weights), value)] * is_valid
+        if is_valid and value > self.value:
             self.best, self.value, self.control.news = weights, value, Progress("sampling", value)

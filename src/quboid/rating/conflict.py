@@ -11,7 +11,16 @@ from quboid.rating.exact.problem import ANY_ORDER, Problem
 from quboid.rating.exact.search import any_scale
 from quboid.rating.rules import FEWEST_TO_TEST, Rules
 
-SWITCHED_OFF: dict[str, Any] = {"heterogeneity": None, "max_share": 1.0, "min_share": 0.0, "max_concentration": 1.0}
+SWITCHED_OFF: dict[str, Any] = {
+    "heterogeneity": None,
+    "max_share": 1.0,
+    "min_share": 0.0,
+    "max_concentration": 1.0,
+    "period_failures": None,
+    "homogeneity": None,
+    "min_split_share": 0.0,
+}
+ASKED_FOR_BY = {"period_failures": "period", "homogeneity": "segment"}
 
 
 def rules_in_force(book: Book, rules: Rules) -> list[str]:
@@ -20,6 +29,9 @@ def rules_in_force(book: Book, rules: Rules) -> list[str]:
         "max_share": rules.largest(book.size) < book.size,
         "min_share": rules.smallest(book.size) > 1,
         "max_concentration": rules.max_concentration < 1,
+        "period_failures": book.period is not None and rules.period_failures is not None,
+        "homogeneity": bool(book.segments) and rules.homogeneity is not None,
+        "min_split_share": rules.min_split_share > 0,
     }
     return [name for name, applies in in_force.items() if applies]
 
@@ -38,7 +50,7 @@ def smallest_conflict(book: Book, rules: Rules, clock: Clock) -> tuple[tuple[str
     detail = ""
     if "heterogeneity" in conflict:
         detail = _too_few_to_test(book, rules)
-    else:
+    elif not {"period_failures", "homogeneity", "min_split_share"} & set(conflict):
         unordered = any_scale(Problem.of(book, _keeping(rules, conflict)).with_terms(neighbours=ANY_ORDER), clock)
         if unordered.best is None and unordered.proven:
             detail = _why_sizes_fail(book, rules, conflict)
@@ -46,9 +58,12 @@ def smallest_conflict(book: Book, rules: Rules, clock: Clock) -> tuple[tuple[str
             demands.append("default rates that never fall")
             if book.discrimination < 0:
                 detail = f"High scores were declared {book.high_scores}, but the defaults say the opposite."
-    reason = f"No scale of {rules.grades} grades has {' together with '.join(demands)}."
+    else:
+        demands.append("default rates that never fall overall")
+    listed = " together with ".join(demands) if len(demands) < 3 else "all of these: " + "; ".join(demands)
     caveat = "Fewer rules may already conflict; the time limit did not allow a proof." if doubtful else ""
-    return ("grades", *conflict), " ".join(filter(None, (reason, detail, caveat)))
+    reason = " ".join(filter(None, (f"No scale of {rules.grades} grades has {listed}.", detail, caveat)))
+    return ("grades", *(ASKED_FOR_BY.get(name, name) for name in conflict)), reason
 
 
 def _keeping(rules: Rules, kept: tuple[str, ...]) -> Rules:
@@ -62,6 +77,14 @@ def _demand(book: Book, rules: Rules, name: str) -> str:
         return f"at least {rules.smallest(book.size):,} borrowers ({100 * rules.min_share:.6g}%) in each grade"
     if name == "max_concentration":
         return f"a concentration below {spelled(rules.max_concentration)}"
+    if name == "period_failures" and not rules.period_failures:
+        return "rates that never fall within a period"
+    if name == "period_failures":
+        return f"rates that fall from one grade to the next in at most {rules.period_failures} of the periods"
+    if name == "homogeneity":
+        return f"no segment that differs from the rest of its grade at the {rules.homogeneity} level"
+    if name == "min_split_share":
+        return f"at least {100 * rules.min_split_share:.6g}% of each grade's random splits expected to pass"
     return f"neighbours that all differ at the {rules.heterogeneity} level ({rules.heterogeneity_test} test)"
 
 

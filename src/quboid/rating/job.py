@@ -1,35 +1,25 @@
-"""`quboid.rate`: from scores and defaults to a checked scale, or to the reason why there is none."""
+"""`quboid.rate`"""
 
-import math
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quboid.errors import InfeasibleError, InputError, Suggestion, check_choice
-from quboid.jit import announced_compilation
-from quboid.progress import Clock, Listener, Progress, checked_time_limit, ignore
+from quboid.errors import InputError, check_choice, check_whole
+from quboid.parallel import check_executor
+from quboid.progress import Listener, checked_time_limit, ignore
 from quboid.rating.book import Book, Direction
-from quboid.rating.conflict import smallest_conflict
-from quboid.rating.exact import enumeration
-from quboid.rating.exact.counting import check_countable, count_scales
-from quboid.rating.exact.problem import Outcome, Problem
-from quboid.rating.exact.search import best_scale
-from quboid.rating.rules import MAX_GRADES, HeterogeneityTest, Objective, Rules
-from quboid.rating.scale import Option, Scale
-from quboid.rating.suggestions import suggest
-from quboid.rating.verdict import checked_scale
+from quboid.rating.borrowers import Borrowers, column_name
+from quboid.rating.resampling import held_out, stability_of
+from quboid.rating.rules import USUAL_PD_FLOOR, Correction, HeterogeneityTest, Objective, Rules, checked_share
+from quboid.rating.scale import Scale
+from quboid.rating.solving import Solver, solved
 
-if TYPE_CHECKING:
-    from quboid.rating.qubo.route import Route
-
-Solver = Literal["exact", "enumerate", "qubo"]
-
-LEAST_SECONDS_TO_EXPLAIN = 1.0
-SHARE_FOR_SAMPLING = 0.9
 QUBO_DEFAULTS = "compact", None, "auto", "global", "relaxed", None, None
+SHARE_FOR_A_RESAMPLE = 0.2
 
 
 def rate(
@@ -42,6 +32,15 @@ def rate(
     max_concentration: float = 0.05,
     heterogeneity: float | None = None,
     heterogeneity_test: HeterogeneityTest = "t",
+    period: Any = None,
+    period_failures: int | None = 0,
+    segments: Any = None,
+    homogeneity: float | None = 0.05,
+    homogeneity_correction: Correction = "none",
+    min_split_share: float = 0.0,
+    pd_floor: float = USUAL_PD_FLOOR,
+    holdout: float = 0.0,
+    bootstrap: int = 0,
     objective: Objective = "concentration",
     high_scores: Direction | None = None,
     solver: Solver = "exact",
@@ -56,6 +55,7 @@ def rate(
     rounds: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    executor: Executor | None = None,
     progress: Listener = ignore,
 ) -> Scale:
     """Cut scored borrowers into the best rating scale that the rules allow.
@@ -70,6 +70,15 @@ def rate(
         max_concentration: The adjusted Herfindahl index stays below this.
         heterogeneity: The level at which neighbouring grades must differ; None does not enforce the test.
         heterogeneity_test: "t" (two-sided, with similar variances) or "z" (one-sided, pooled).
+        period: Each borrower's year or other period. Default rates then never fall within a period either.
+        period_failures: In how many periods they may fall for one pair of grades; None is any number.
+        segments: A column, or a dict or frame of them. No segment may differ from the rest of its grade.
+        homogeneity: The level of that two-sided z test; None does not enforce it.
+        homogeneity_correction: "bonferroni" shares the level among all segments and grades.
+        min_split_share: The least share of a grade's random halves that are expected to agree.
+        pd_floor: The least PD of a grade.
+        holdout: Cut without this share of the borrowers, and validate on them, as `Scale.holdout`.
+        bootstrap: Also cut so many resampled books, each in a fifth of the time limit, as `Scale.stability`.
         objective: The least "concentration", or the highest "gini" or "iv".
         high_scores: "safe" or "risky". By default it is read from the defaults.
         solver: "exact", "enumerate" for brute force on small books, or "qubo" to anneal a QUBO.
@@ -82,8 +91,9 @@ def rate(
         monotonicity: The staircase's "relaxed" or "exact" form of that rule.
         sampler: What samples the QUBO, as in `quboid.solve`. By default the annealer.
         rounds: How often the QUBO is sampled. By default, until it stops improving or time is up.
-        seed: For the QUBO route.
-        threads: For the QUBO route; by default all cores.
+        seed: For the hold-out, the bootstrap and the QUBO route.
+        threads: By default, all cores.
+        executor: What runs the bootstrap samples, in place of threads.
         progress: Called with a `Progress` whenever the best scale or the bound improves.
 
     Raises:
@@ -92,159 +102,49 @@ def rate(
     """
     check_choice("the objective", objective, get_args(Objective))
     check_choice("the solver", solver, get_args(Solver))
-    seconds = checked_time_limit(time_limit)
-    shared = Rules(2, min_share, max_share, max_concentration, heterogeneity, heterogeneity_test)
+    for name, value, least in (("bootstrap", bootstrap, 0), ("the seed", seed, 0), ("threads", threads, 1)):
+        check_whole(name, value, least)
+    check_executor(executor)
+    seconds, floor = checked_time_limit(time_limit), checked_share("the PD floor", pd_floor)
+    shared = Rules(
+        min_share=min_share,
+        max_share=max_share,
+        max_concentration=max_concentration,
+        heterogeneity=heterogeneity,
+        heterogeneity_test=heterogeneity_test,
+        period_failures=period_failures,
+        homogeneity=homogeneity,
+        homogeneity_correction=homogeneity_correction,
+        min_split_share=min_split_share,
+    )
     grades = grades.tolist() if isinstance(grades, np.ndarray) else grades
     asked = grades if isinstance(grades, Iterable) and not isinstance(grades, str) else [grades]
     variants = sorted({replace(shared, grades=number) for number in asked}, key=lambda rules: rules.grades)
-    book = Book.of(scores, defaults, high_scores)
-    _check_possible(book, variants, solver, count)
-    route, names = None, {"score_column": _column_name(scores), "default_column": _column_name(defaults)}
+    route = None
     if solver == "qubo":
         from quboid.rating.qubo.route import Route  # the exact search starts sooner without the compiler
 
         route = Route(formulation, max_variables, weights, logic, monotonicity, sampler, rounds, seed, threads)
-        route.check(book, variants[-1], objective)
     elif (formulation, max_variables, weights, logic, monotonicity, sampler, rounds) != QUBO_DEFAULTS:
         raise InputError("the formulation, its weights, sampler and rounds belong to the solver qubo")
 
-    clock, options = Clock(seconds), []
-    try:
-        for place, rules in enumerate(variants):
-            with announced_compilation(progress):
-                share = clock.share(len(variants) - place)
-                if route and rules.grades <= len(book.scores):
-                    options.append(_sample(book, rules, objective, route, names, share, progress))
-                else:
-                    options.append(_solve(book, rules, objective, solver, count, share, progress))
-            if options[-1].scale and options[-1].scale.interrupted:
-                raise KeyboardInterrupt
-        interrupted = False
-    except KeyboardInterrupt:
-        if not any(option.scale for option in options):
-            raise
-        interrupted = True
-    scales = [option.scale for option in options if option.scale]
-    if not scales:
-        refusal = _refusal(book, variants, options, solver, clock, progress)
-        refusal.sampling = options[0].sampling
-        raise refusal
-    return replace(
-        scales[-1],
-        seconds=clock.elapsed,
-        interrupted=interrupted,
-        options=tuple(options) if asked is grades else (),
-        score_column=names["score_column"],
-        default_column=names["default_column"],
+    borrowers, aside = Borrowers.of(scores, defaults, period, segments), None
+    if checked_share("the hold-out", holdout):
+        borrowers, aside = held_out(borrowers, holdout, seed)
+    borrowers.check_has_risk()
+    names = {"score_column": column_name(scores), "default_column": column_name(defaults)}
+    scale = solved(
+        Book.of_borrowers(borrowers, high_scores), variants, objective, solver, route, count, seconds, names, progress
     )
+    scale = replace(scale, pd_floor=floor, options=scale.options if asked is grades else ())
+    if aside:
+        from quboid.rating.validation import of_scale  # it loads SciPy
 
-
-def _check_possible(book: Book, variants: list[Rules], solver: Solver, count: bool) -> None:
-    if not variants:
-        raise InputError("the range of grades is empty")
-    if (distinct := len(book.scores)) < variants[0].grades:
-        raise InputError(
-            f"the book has {distinct} distinct score{'s' * (distinct > 1)}, too few for {variants[0].grades} grades, "
-            "because equal scores are never separated"
+        scale = replace(scale, holdout=of_scale(scale, aside, seed))
+    if bootstrap and not scale.interrupted:
+        bare = replace(scale, options=(), sampling=None, holdout=None)
+        stability = stability_of(
+            bare, borrowers, bootstrap, SHARE_FOR_A_RESAMPLE * seconds, seed, executor, threads, progress
         )
-    for rules in variants:
-        if solver == "enumerate":
-            enumeration.check_enumerable(distinct, rules.grades)
-        if count and solver == "qubo":
-            raise InputError("the QUBO route cannot count scales; count with the exact solver")
-        if count:
-            check_countable(Problem.of(book, rules))
-
-
-def _solve(
-    book: Book, rules: Rules, objective: Objective, solver: Solver, count: bool, clock: Clock, progress: Listener
-) -> Option:
-    if rules.grades > len(book.scores):
-        return Option(rules.grades, "infeasible", None)
-    problem = Problem.of(book, rules, objective)
-
-    def value(loss: float) -> float | None:
-        return problem.value_of(loss) if math.isfinite(loss) else None
-
-    def report(outcome: Outcome) -> None:
-        progress(Progress(f"{rules.grades} grades", outcome.best and value(outcome.best.loss), value(outcome.bound)))
-
-    outcome = (
-        best_scale(problem, clock, report) if solver != "enumerate" else enumeration.enumerate_scales(problem, clock)
-    )
-    if outcome.best is None:
-        return Option(rules.grades, "infeasible" if outcome.proven else "unknown", None)
-    scale = checked_scale(book, rules, objective, outcome.best.cuts, proven=outcome.proven, bound=value(outcome.bound))
-    counted = count_scales(problem, clock) if count and not outcome.interrupted else None
-    scale = replace(scale, seconds=clock.elapsed, interrupted=outcome.interrupted, count=counted)
-    return Option(rules.grades, scale.status, scale)
-
-
-def _sample(
-    book: Book,
-    rules: Rules,
-    objective: Objective,
-    route: "Route",
-    names: dict[str, Any],
-    clock: Clock,
-    progress: Listener,
-) -> Option:
-    """The exact search runs afterwards, and lends only its verdict and its bound."""
-    cuts, sampling, interrupted = route.sampled(book, rules, objective, clock.share(1 / SHARE_FOR_SAMPLING), progress)
-    if interrupted and cuts is None:
-        raise KeyboardInterrupt
-    exact = (
-        None
-        if interrupted
-        else _solve(book, rules, objective, "exact", False, Clock(max(clock.remaining, 0.1)), ignore)
-    )
-    best = exact.scale if exact else None
-    if sampling:
-        known: dict[str, Any] = {"exact": best and best.objective, "exact_status": exact and exact.status}
-        sampling = replace(sampling, decoder=replace(sampling.decoder, about=names), **known)
-    if cuts is None:
-        return Option(
-            rules.grades, "infeasible" if exact and exact.status == "infeasible" else "unknown", None, sampling
-        )
-    scale = checked_scale(book, rules, objective, cuts, proven=False, bound=best.bound if best else None)
-    status: Any = "optimal" if best and best.status == "optimal" and scale.objective == best.objective else "feasible"
-    return Option(
-        rules.grades, status, replace(scale, status=status, interrupted=interrupted, sampling=sampling), sampling
-    )
-
-
-def _refusal(
-    book: Book, variants: list[Rules], options: list[Option], solver: Solver, clock: Clock, progress: Listener
-) -> InfeasibleError:
-    """Of a range, the fewest grades are explained."""
-    progress(Progress("looking for rules that work"))
-    rules, explaining = variants[0], Clock(max(clock.remaining, LEAST_SECONDS_TO_EXPLAIN))
-    proven = all(option.status == "infeasible" for option in options)
-    if proven:
-        conflict, reason = smallest_conflict(book, rules, explaining.share(2))
-        if len(variants) > 1:
-            reason = f"None of the {len(variants)} numbers of grades has a scale. {reason}"
-    elif solver == "qubo":
-        suggestions = [Suggestion({"solver": "exact"}, "the exact search has a scale")]
-        sampling = options[0].sampling
-        return InfeasibleError(
-            f"None of the QUBO's {sampling.samples if sampling else 0:,} samples was a valid scale.",
-            status="unknown",
-            suggestions=suggestions if sampling and sampling.exact is not None else (),
-            seconds=clock.elapsed,
-        )
-    else:
-        conflict, reason = (), "No scale was found within the time limit, but one may exist."
-    most_grades = min(MAX_GRADES, len(book.scores), 2 * rules.grades + 5) if solver != "enumerate" else rules.grades
-    return InfeasibleError(
-        reason,
-        status="infeasible" if proven else "unknown",
-        conflict=conflict,
-        suggestions=suggest(book, rules, most_grades, explaining, proven),
-        seconds=clock.elapsed,
-    )
-
-
-def _column_name(column: ArrayLike) -> str | None:
-    name = getattr(column, "name", None)
-    return name if isinstance(name, str) and name else None
+        scale = replace(scale, stability=stability, interrupted=stability.samples < bootstrap)
+    return scale

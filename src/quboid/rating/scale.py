@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from quboid.errors import InputError
 from quboid.files import FilePath, write_bytes
 from quboid.rating import measures, storage
-from quboid.rating.book import Direction, as_scores
+from quboid.rating.book import Direction, grades_of
+from quboid.rating.borrowers import as_scores
 from quboid.rating.decimals import spelled
-from quboid.rating.measures import Tally
-from quboid.rating.rules import Objective, Rules
+from quboid.rating.measures import Breakdown, Tally
+from quboid.rating.rules import USUAL_PD_FLOOR, Objective, Rules
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Grade:
     upper: float | None
     p_value: float | None
     """Of the heterogeneity test against the next safer grade, whether or not it was enforced."""
+    long_run_average: float | None
+    """The plain mean of its periods' default rates."""
+    pd: float
+    """That mean, or without periods the default rate; at least the floor."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,9 @@ class Scale:
     fingerprint: str
     score_column: str | None = None
     default_column: str | None = None
+    period: Breakdown | None = field(default=None, repr=False)
+    segments: tuple[Breakdown, ...] = field(default=(), repr=False)
+    pd_floor: float = USUAL_PD_FLOOR
     # These describe one run, and are not saved.
     seconds: float = field(default=0.0, compare=False)
     interrupted: bool = field(default=False, compare=False)
@@ -63,15 +71,28 @@ class Scale:
     options: tuple[Option, ...] = field(default=(), compare=False, repr=False)
     sampling: Any = field(default=None, compare=False, repr=False)
     """After a QUBO route: its `qubo`, `slack`, `rounds`, `samples`, `feasible_share`, and the `exact` objective."""
+    holdout: Any = field(default=None, compare=False, repr=False)
+    """The validation on the borrowers that were held out."""
+    stability: Any = field(default=None, compare=False, repr=False)
+    """Where the cuts fell in bootstrap samples."""
 
     @cached_property
     def grades(self) -> tuple[Grade, ...]:
         edges = list(pairwise((None, *self.cuts, None)))[:: 1 if self.high_scores == "risky" else -1]
         p_values = [None, *(measures.p_value(*pair, self.rules.heterogeneity_test) for pair in pairwise(self.tallies))]
+        averages = list(map(measures.long_run_average, self.period.tallies if self.period else [()] * len(edges)))
         return tuple(
-            Grade(number, tally.size, tally.defaults, float(tally.rate), lower, upper, p_value)
-            for number, (tally, (lower, upper), p_value) in enumerate(
-                zip(self.tallies, edges, p_values, strict=True), 1
+            Grade(
+                number,
+                *tally,
+                float(tally.rate),
+                *ends,
+                p_value,
+                average,
+                max(self.pd_floor, float(tally.rate) if average is None else average),
+            )
+            for number, (tally, ends, p_value, average) in enumerate(
+                zip(self.tallies, edges, p_values, averages, strict=True), 1
             )
         )
 
@@ -131,6 +152,9 @@ class Scale:
             "fingerprint": self.fingerprint,
             "score_column": self.score_column,
             "default_column": self.default_column,
+            "pd_floor": self.pd_floor,
+            "period": self.period and storage.saved_breakdown(self.period),
+            "segments": list(map(storage.saved_breakdown, self.segments)),
         }
 
     def save(self, path: FilePath) -> None:
@@ -139,8 +163,3 @@ class Scale:
     @classmethod
     def load(cls, path: FilePath) -> "Scale":
         return storage.load(path, cls)
-
-
-def grades_of(scores: NDArray[np.float64], cuts: tuple[float, ...], high_scores: Direction) -> NDArray[np.int64]:
-    cuts_passed = np.searchsorted(cuts, scores, side="right")
-    return cuts_passed + 1 if high_scores == "risky" else len(cuts) + 1 - cuts_passed

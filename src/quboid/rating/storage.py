@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_args
 from quboid.errors import InputError
 from quboid.files import FilePath, display_name, read_bytes
 from quboid.rating.book import Direction
-from quboid.rating.measures import Tally, pooled
-from quboid.rating.rules import Objective, Rules
+from quboid.rating.measures import Breakdown, Tally, pooled
+from quboid.rating.rules import USUAL_PD_FLOOR, Objective, Rules
 
 FORMAT = "quboid-scale"
 VERSION = 1
@@ -39,8 +39,10 @@ def _arguments(saved: Any) -> dict[str, Any]:
         raise InputError(f"the format's version is {version}, and this quboid reads up to {VERSION}; upgrade quboid")
     _choice(saved, "closed", ("lower",))
     stated_rules, names = _entry(saved, "rules", dict), {rule.name for rule in fields(Rules)}
-    if set(stated_rules) != names:
-        raise InputError(f'"rules" must have exactly these entries: {", ".join(sorted(names))}')
+    if strangers := sorted(set(stated_rules) - names):
+        raise InputError(f'"rules" has the unknown entry {strangers[0]!r}')
+    _entry(stated_rules, "grades", int)
+    saved = {"pd_floor": USUAL_PD_FLOOR, "period": None, "segments": []} | saved
     rules, grades = Rules(**stated_rules), _entry(saved, "grades", list)
     high_scores = _choice(saved, "high_scores", get_args(Direction))
     if len(grades) != rules.grades:
@@ -56,7 +58,24 @@ def _arguments(saved: Any) -> dict[str, Any]:
         "fingerprint": _entry(saved, "fingerprint", str),
         "score_column": _entry(saved, "score_column", str, type(None)),
         "default_column": _entry(saved, "default_column", str, type(None)),
+        "pd_floor": _entry(saved, "pd_floor", float, int),
+        "period": _entry(saved, "period", dict, type(None)) and _breakdown(saved["period"], rules.grades),
+        "segments": tuple(_breakdown(column, rules.grades) for column in _entry(saved, "segments", list)),
     }
+
+
+def saved_breakdown(breakdown: Breakdown) -> dict[str, Any]:
+    counts, defaults = ([[tally[side] for tally in grade] for grade in breakdown.tallies] for side in (0, 1))
+    return {"column": breakdown.name, "levels": list(breakdown.levels), "counts": counts, "defaults": defaults}
+
+
+def _breakdown(saved: Any, grades: int) -> Breakdown:
+    levels, tables = _entry(saved, "levels", list), [_entry(saved, key, list) for key in ("counts", "defaults")]
+    rows = [row for table in tables for row in table if len(table) == grades and type(row) is list]
+    if len(rows) != 2 * grades or any([type(cell) for cell in row] != [int] * len(levels) for row in rows):
+        raise InputError('"counts" and "defaults" must have a whole number for each grade and level')
+    tallies = tuple(tuple(map(Tally, *grade)) for grade in zip(*tables, strict=True))
+    return Breakdown(_entry(saved, "column", str), tuple(map(str, levels)), tallies)
 
 
 def _cuts(saved: dict[str, Any], rising_grades: list[Any]) -> tuple[float, ...]:

@@ -12,8 +12,8 @@ from quboid.rating.conflict import SWITCHED_OFF, rules_in_force
 from quboid.rating.decimals import shortest_between
 from quboid.rating.exact.problem import Problem
 from quboid.rating.exact.search import any_scale
+from quboid.rating.finishing import checked_scale
 from quboid.rating.rules import Rules
-from quboid.rating.verdict import checked_scale
 
 Changes = dict[str, Any]
 
@@ -24,6 +24,9 @@ NEAREST = {
     "min_share": "the largest minimum size",
     "max_concentration": "the lowest concentration limit",
     "heterogeneity": "the strictest level",
+    "period_failures": "the fewest periods",
+    "homogeneity": "the strictest level",
+    "min_split_share": "the largest share",
 }
 
 
@@ -82,6 +85,8 @@ class _Trials:
     def loosened(self, name: str) -> Iterator[Suggestion]:
         if name == "heterogeneity" and self.rules.heterogeneity_test == "t" and self.works({"heterogeneity_test": "z"}):
             yield Suggestion({"heterogeneity_test": "z"}, "the one-sided z test, at the same level")
+        if name == "homogeneity" and self.works(correction := {"homogeneity_correction": "bonferroni"}):
+            yield Suggestion(correction, "the same level, shared among all the tests")
         self.undecided = False
         if self.works({name: SWITCHED_OFF[name]}):
             value = self.nearest(name, {})
@@ -120,4 +125,12 @@ class _Trials:
         if name == "min_share":
             floors = range(self.rules.smallest(size) - 1, 0, -1)
             return floors, lambda floor: -shortest_between(-(floor + 1) / size, -floor / size)
+        if name == "period_failures":
+            return range(
+                (self.rules.period_failures or 0) + 1, len(self.book.period.levels if self.book.period else ())
+            ), int
+        if name == "homogeneity":  # here a lower level is the looser one
+            return [value for value in ROUND_NUMBERS[::-1] if value < (self.rules.homogeneity or 0)], float
+        if name == "min_split_share":
+            return range(math.ceil(1000 * self.rules.min_split_share) - 1, 0, -1), lambda share: share / 1000
         return [value for value in ROUND_NUMBERS if value > getattr(self.rules, name)], float

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from quboid.reports.solution import figure
-from quboid.reports.terminal import plain, table
+from quboid.reports.terminal import Tabular, plain, table
 from quboid.solvers.models.comparison import Comparison, Trial
 
 HEADINGS = "Encoding", "Variables", "Couplings", "Coefficients", "Feasible", "Best", "Median", "Seconds", "Persistence"
@@ -13,7 +13,7 @@ HEADINGS = "Encoding", "Variables", "Couplings", "Coefficients", "Feasible", "Be
 
 def comparison_report(comparison: Comparison, source: str) -> Iterator[RenderableType]:
     yield plain(f"{source}: {verdict(comparison)}", "bold")
-    yield table(*comparison_table(comparison), left=[0])
+    yield table(*comparison_table(comparison)[1:4])
     yield from map(plain, notes(comparison))
 
 
@@ -26,9 +26,12 @@ def verdict(comparison: Comparison) -> str:
     return f"the encoding '{winner.name}' did best, with {figure(winner.best or 0)} on {winner.variables:,} variables."
 
 
-def comparison_table(comparison: Comparison) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+def comparison_table(comparison: Comparison) -> Tabular:
     width = len(HEADINGS) - all(trial.persistence is None for trial in comparison.trials)
-    return HEADINGS[:width], [_row(trial)[:width] for trial in comparison.trials]
+    note = "Persistence is the chance that a random order of the items does as well; lower is better." * (
+        width == len(HEADINGS)
+    )
+    return Tabular("Encodings", HEADINGS[:width], [_row(trial)[:width] for trial in comparison.trials], (0,), note)
 
 
 def notes(comparison: Comparison) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from quboid.portfolio.result import Limit, Portfolio
-from quboid.reports.terminal import Tabular, plain, sampling_note, table
+from quboid.reports.terminal import Tabular, plain, sampling_note, titled
 
 MOST_ROWS = 40
 
@@ -13,18 +13,7 @@ MOST_ROWS = 40
 def portfolio_report(portfolio: Portfolio, source: str) -> Iterator[RenderableType]:
     yield plain(verdict(portfolio), "bold")
     yield from map(plain, summary(portfolio, source))
-    headings, rows = holdings(portfolio)
-    yield table(headings, rows[:MOST_ROWS], left=[0])
-    if len(rows) > MOST_ROWS:
-        yield plain(f"And {len(rows) - MOST_ROWS:,} smaller positions; --out and --json list all.")
-    yield table(*limits(portfolio), left=[0])
-    if portfolio.frontier:
-        yield plain(
-            "The efficient frontier" + ", with any number and size of positions" * portfolio.mandate.is_discrete + ":"
-        )
-        yield table(
-            ("Volatility", "Expected return"), ((f"{risk:.4%}", f"{gain:.4%}") for risk, gain in portfolio.frontier)
-        )
+    yield from titled(tables(portfolio, MOST_ROWS))
 
 
 def verdict(portfolio: Portfolio) -> str:
@@ -51,18 +40,24 @@ def summary(portfolio: Portfolio, source: str) -> Iterator[str]:
         yield sampling_note(portfolio.sampling)
 
 
-def holdings(portfolio: Portfolio) -> Tabular:
+def tables(portfolio: Portfolio, most: int) -> list[Tabular]:
     market, shares = portfolio.market, list(portfolio.risk_contributions.values())
     places = sorted(
         (place for place, weight in enumerate(portfolio.vector) if weight), key=lambda place: -portfolio.vector[place]
     )
     figures = (portfolio.vector, market.returns, market.covariance.diagonal().clip(0) ** 0.5, shares)
     rows = [(str(market.assets[place]), *(f"{column[place]:.2%}" for column in figures)) for place in places]
-    return ("Asset", "Weight", "Expected return", "Volatility", "Share of risk"), rows
-
-
-def limits(portfolio: Portfolio) -> Tabular:
-    return ("Limit", "Least", "Value", "Most", "Binds"), [_limit_row(limit) for limit in portfolio.limits[:MOST_ROWS]]
+    note = f"The largest {most} of {len(rows):,}; --out and --json give all." * (len(rows) > most)
+    frontier = [(f"{risk:.3%}", f"{gain:.3%}") for risk, gain in portfolio.frontier]
+    return [
+        Tabular(
+            "Positions", ("Asset", "Weight", "Expected return", "Volatility", "Share of risk"), rows[:most], (0,), note
+        ),
+        Tabular(
+            "Limits", ("Limit", "Least", "Value", "Most", "Binds"), list(map(_limit_row, portfolio.limits[:most])), (0,)
+        ),
+        *[Tabular("Efficient frontier", ("Volatility", "Expected return"), frontier)] * bool(frontier),
+    ]
 
 
 def _limit_row(limit: Limit) -> tuple[str, ...]:

@@ -1,14 +1,21 @@
 """The look that all terminal reports share."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
-Tabular = tuple[tuple[str, ...], list[tuple[str, ...]]]
-"""Headings and rows, for the terminal or a page."""
+
+class Tabular(NamedTuple):
+    """A table for the terminal or a page. Columns are aligned right, except those in `left`."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: Sequence[int] = ()
+    note: str = ""
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -33,3 +40,17 @@ def sampling_note(sampling: Any) -> str:
         f"QUBO of {qubo.size:,} variables ({slack:,} slack) and {qubo.couplings:,} couplings; "
         f"{sampling.feasible_share:.0%} of {sampling.samples:,} samples in {rounds} were valid, with no repair."
     )
+
+
+def titled(tables: Iterable[Tabular]) -> Iterator[Text | Table]:
+    for own in tables:
+        yield from (plain(""), plain(own.title, "bold"), table(own.headings, own.rows, own.left))
+        yield from map(plain, own.note.splitlines())
+
+
+def shown(number: float | None, style: str) -> str:
+    return "-" if number is None else format(number, style)
+
+
+def p_value(number: float | None) -> str:
+    return "<0.0001" if number is not None and number < 0.00005 else shown(number, ".4f")

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 
-def synthetic_day(invoices: int = 400, seed: int = 0) -> dict[str, Any]:
+def synthetic_day(invoices: int = 400, seed: int = 0, per_party: float = 3.5) -> dict[str, Any]:
     """Keyword arguments for `settle`. A few parties are far busier than the rest, and amounts are log-normal.
 
-    There is a party for every three or four invoices. Its floor is -5% of its turnover, and its cap 10%.
+    A party's floor is -5% of its turnover, and its cap 10%.
     """
-    random, parties = np.random.default_rng(seed), max(3, int(invoices / 3.5))
+    random, parties = np.random.default_rng(seed), max(3, int(invoices / per_party))
     activity = random.lognormal(0, 1.3, (2, parties))
     debtors, creditors = (
         random.choice(parties, invoices, p=own / own.sum()) for own in (activity[0], np.sqrt(activity.prod(0)))

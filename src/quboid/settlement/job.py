@@ -161,4 +161,4 @@ def _listed(column: Any, name: str) -> list[Any]:
         raise InputError(f"the {name}s must be a column, not {column!r}")
     if getattr(column, "dtype", None) == np.float32:  # through its digits, as it would be printed
         return [str(value) for value in np.asarray(column)]
-    return column.tolist() if hasattr(column, "tolist") else list(column)  # type: ignore[no-any-return]
+    return column.tolist() if hasattr(column, "tolist") else list(column)

@@ -14,7 +14,7 @@ class Execution(NamedTuple):
 
 
 def execution(ledger: Ledger, settled: list[int]) -> Execution:
-    """Always the transfer that leaves its payer least short. A party pays its small invoices first, to free others soon.
+    """Always the transfer that leaves its payer least short. A party pays small invoices first, to free others.
 
     This keeps the peak shortfall low, but need not make it the least possible.
     """

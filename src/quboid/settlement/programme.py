@@ -34,7 +34,7 @@ def solved(
     start: Mask | None = None,
     gap: float = 0.0,
 ) -> Outcome:
-    """Only `whole` invoices must settle whole. Unless `complete`, the rules that matter least to the bound are left out."""
+    """Only `whole` invoices must settle whole. Unless `complete`, rules that hardly move the bound are left out."""
     size, total, unit = network.size, int(network.amounts.sum()), int(np.gcd.reduce(network.amounts))
     scale = max(unit, network.amounts.max() / LARGEST_COEFFICIENT)
     matrix, low, high = _rows(network, scale, complete)

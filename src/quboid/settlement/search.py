@@ -6,7 +6,7 @@ whole, which is quick and still gives a close bound, and annealing turns each of
 
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,7 @@ class Record:
 
 
 def by_parts(network: Network, control: Control, seed: int, plain: bool) -> tuple[list[int], Record]:
-    """The invoices that small components settle, and the record of the rest. `plain` leaves all that it can to HiGHS."""
+    """The invoices that small components settle, and the record of the rest. `plain` leaves most to HiGHS."""
     network = network if plain else network.peeled()
     settled: list[int] = []
     left, banked, clock = np.ones(network.size, bool), 0, control.clock.share(3)
@@ -79,7 +79,8 @@ def by_parts(network: Network, control: Control, seed: int, plain: bool) -> tupl
         if (chosen := enumerated(part := network.take(invoices), STEPS_TO_ENUMERATE)) is not None:
             settled += part.numbers[chosen].tolist()
             left[invoices], banked = False, banked + int(part.amounts[chosen].sum())
-    record = Record(network.take(left), control, banked)
+    rest = np.flatnonzero(left)
+    record = Record(network.take(rest[np.argsort(network.debtors[rest], kind="stable")]), control, banked)
     if not control.over:
         _whole_programme(record, control.clock) if plain else _together(record, seed)
     return settled, record
@@ -109,10 +110,10 @@ def _prove(record: Record, clock: Clock) -> None:
     large = network.amounts > LARGE * narrower_windows(network)
     for whole in (False, large) if network.size > MOST_FOR_THE_WHOLE_PROGRAMME else ():
         if clock.remaining and not control.over:
-            hooks = {"found": found, "bounded": record.lower_bound_to}
+            hooks: dict[str, Any] = {"found": found, "bounded": record.lower_bound_to}
             outcome = programme.solved(
                 network, whole, clock.remaining, lambda: control.over, complete=False, **hooks, gap=2e-4
-            )  # type: ignore[arg-type]
+            )
             record.lower_bound_to(outcome.bound)
             if outcome.shares is not None:
                 found(outcome.shares)

@@ -1,12 +1,12 @@
 """When a solver has to stop, and the threads that it may use until then."""
 
-import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
+from quboid.parallel import cores
 from quboid.progress import Clock, Listener, Progress, ignore
 
 SECONDS_BETWEEN_REPORTS = 0.2
@@ -16,7 +16,7 @@ class Control:
     """Shared by all the threads of one call. Workers look at `over` between slices of a few milliseconds."""
 
     def __init__(self, clock: Clock, threads: int | None = None, listener: Listener = ignore) -> None:
-        self.clock, self.threads = clock, threads or _cores()
+        self.clock, self.threads = clock, threads or cores()
         self.news = Progress("searching")
         self.stopped = self.interrupted = False
         self._listener, self._caller, self._reported = listener, threading.get_ident(), 0.0
@@ -78,7 +78,3 @@ class Control:
                 _ = self.over
             for other in others:
                 other.result()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

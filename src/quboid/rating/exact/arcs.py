@@ -9,8 +9,10 @@ from quboid.jit import helper, kernel
 from quboid.rating.exact.cells import Records
 from quboid.rating.exact.losses import grade_loss, least_loss
 from quboid.rating.exact.problem import Terms
+from quboid.rating.exact.strata import may_be_homogeneous, splits_enough
 
 # `defaults` is known only when both cells are single cuts, and the arc is then one real grade.
+# `cuts` are the first and the last cut of its start, and of its end.
 ARC = np.dtype(
     [
         ("start", np.int32),
@@ -18,6 +20,7 @@ ARC = np.dtype(
         ("least_size", np.int32),
         ("most_size", np.int32),
         ("defaults", np.int64),
+        ("cuts", np.int32, (4,)),
         ("least_rate", np.float64),
         ("most_rate", np.float64),
         ("loss", np.float64),
@@ -75,9 +78,14 @@ def _describe(terms: Terms, start: Any, end: Any, arc: Any) -> bool:
     arc.most_size = min(terms.largest, end.last_borrowers - start.first_borrowers)
     if arc.least_size > arc.most_size:
         return False
+    arc.cuts[0], arc.cuts[1], arc.cuts[2], arc.cuts[3] = start.first, start.last, end.first, end.last
+    if not may_be_homogeneous(terms, start, end):
+        return False
     arc.spread = max(0, arc.least_size - terms.even_size, terms.even_size - arc.most_size) ** 2
     if start.first == start.last and end.first == end.last:
         arc.defaults = end.first_defaults - start.first_defaults
+        if not splits_enough(terms, int(arc.most_size), arc.defaults):
+            return False
         arc.least_rate = arc.most_rate = arc.defaults / arc.most_size
         goods_before = start.first_borrowers - start.first_defaults
         arc.loss = grade_loss(terms, goods_before, arc.most_size - arc.defaults, arc.defaults)

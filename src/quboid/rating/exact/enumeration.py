@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from quboid.errors import InputError
 from quboid.jit import kernel
 from quboid.progress import Clock
+from quboid.rating.exact.cells import Records, cells_between
 from quboid.rating.exact.losses import grade_loss
 from quboid.rating.exact.neighbours import follows
 from quboid.rating.exact.problem import Candidate, Outcome, Problem, Terms
+from quboid.rating.exact.strata import may_be_homogeneous, may_hold_over_time, splits_enough
 
 MAX_ARRANGEMENTS = 10**9
 STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
@@ -31,7 +33,8 @@ def check_enumerable(distinct_scores: int, grades: int) -> None:
 def enumerate_scales(problem: Problem, clock: Clock) -> Outcome:
     cuts, best_cuts = np.zeros((2, problem.grades + 1), np.int64)
     sums, best = np.zeros((problem.grades + 1, 2)), np.full(2, math.inf)
-    book = problem.terms, problem.borrowers_before, problem.defaults_before, problem.max_spread
+    cells = cells_between(problem, *[np.arange(problem.last_cut + 1)] * 2)
+    book = problem.terms, problem.borrowers_before, problem.defaults_before, cells, problem.max_spread
     grade, interrupted = 1, False
     try:
         while (grade := _walk(*book, grade, cuts, sums, best, best_cuts)) and clock.remaining:
@@ -50,6 +53,7 @@ def _walk(
     terms: Terms,
     borrowers_before: NDArray[np.int64],
     defaults_before: NDArray[np.int64],
+    cells: Records,
     max_spread: float,
     grade: int,
     cuts: NDArray[np.int64],
@@ -73,6 +77,11 @@ def _walk(
         if not terms.smallest <= size <= terms.largest:
             continue
         if grade > 1 and not follows(terms, safer_size, safer_defaults, size, defaults):
+            continue
+        cell, following = cells[start], cells[end]
+        if not (may_be_homogeneous(terms, cell, following) and splits_enough(terms, size, defaults)):
+            continue
+        if grade > 1 and not may_hold_over_time(terms, (earlier, earlier, start, start), (start, start, end, end)):
             continue
         goods_before = borrowers_before[start] - defaults_before[start]
         loss = sums[grade - 1, 0] + grade_loss(terms, goods_before, size - defaults, defaults)

@@ -124,6 +124,9 @@ def _rank(known: Records, rivals: Indices, costs: Floats, envelopes: Records) ->
         rival, envelope = known[ranked[place]], envelopes[place]
         earlier = envelopes[place - 1] if place else rival
         envelope.defaults = UNKNOWN
+        for side in (0, 2):
+            envelope.cuts[side] = min(earlier.cuts[side], rival.cuts[side])
+            envelope.cuts[side + 1] = max(earlier.cuts[side + 1], rival.cuts[side + 1])
         envelope.least_size = min(earlier.least_size, rival.least_size)
         envelope.most_size = max(earlier.most_size, rival.most_size)
         envelope.least_rate = min(earlier.least_rate, rival.least_rate)

@@ -9,6 +9,7 @@ from quboid.jit import helper, kernel
 from quboid.rating.exact.arcs import UNKNOWN
 from quboid.rating.exact.cells import Records
 from quboid.rating.exact.problem import ANY_ORDER, NEVER_FALLING, T_TEST, Z_TEST, Terms
+from quboid.rating.exact.strata import may_hold_over_time
 
 LENIENCY = 1 + 1e-9  # rounding must never rule out an arc
 
@@ -34,6 +35,11 @@ def follows(terms: Terms, size: int, defaults: int, next_size: int, next_default
 @helper
 def may_follow(terms: Terms, safer: Any, riskier: Any) -> bool:
     """False only if no grade of the one arc can be followed by a grade of the other."""
+    return _may_follow_overall(terms, safer, riskier) and may_hold_over_time(terms, safer.cuts, riskier.cuts)
+
+
+@helper
+def _may_follow_overall(terms: Terms, safer: Any, riskier: Any) -> bool:
     if safer.defaults != UNKNOWN and riskier.defaults != UNKNOWN:
         return follows(terms, np.int64(safer.most_size), safer.defaults, np.int64(riskier.most_size), riskier.defaults)  # type: ignore[arg-type]
     rate, next_rate = safer.least_rate, riskier.most_rate

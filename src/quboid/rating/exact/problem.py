@@ -1,13 +1,14 @@
 """A book and its rules, restated in whole numbers for the compiled loops."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from quboid.rating.book import Book
+from quboid.rating.book import Book, Strata
 from quboid.rating.rules import FEWEST_TO_TEST, Objective, Rules, as_typed
 
 ANY_ORDER, NEVER_FALLING, T_TEST, Z_TEST = range(4)
@@ -18,7 +19,7 @@ IV_STEPS = 2.0**40
 
 
 class Terms(NamedTuple):
-    """The scalars that the kernels need."""
+    """What the kernels need."""
 
     smallest: int
     largest: int
@@ -28,6 +29,12 @@ class Terms(NamedTuple):
     neighbours: int
     critical_squared: float
     objective: int
+    periods: NDArray[np.int32]
+    """The goods and the defaults before each cut, in each period; no periods if that rule is off."""
+    period_failures: int
+    segments: NDArray[np.int32]
+    segment_critical_squared: float
+    min_split_share: float
 
 
 class Candidate(NamedTuple):
@@ -80,6 +87,11 @@ class Problem:
             neighbours={"t": T_TEST, "z": Z_TEST}[rules.heterogeneity_test] if tested else NEVER_FALLING,
             critical_squared=rules.critical_value**2,
             objective={"concentration": CONCENTRATION, "gini": GINI, "iv": IV}[objective],
+            periods=_running_totals([book.period] if book.period and rules.period_failures is not None else []),
+            period_failures=rules.period_failures or 0,
+            segments=_running_totals(book.segments if rules.homogeneity else []),
+            segment_critical_squared=rules.segment_critical_value(sum(len(own.levels) for own in book.segments)) ** 2,
+            min_split_share=rules.min_split_share,
         )
         max_squares = math.ceil((as_typed(rules.max_concentration) * (grades - 1) + 1) * size**2 / grades) - 1
         steps = np.where(book.defaults > 0, len(book.scores) // np.count_nonzero(book.defaults), 1)
@@ -92,7 +104,7 @@ class Problem:
             float(max_squares - _squares_less_spread(size, grades)),
         )
 
-    def with_terms(self, **changes: int) -> "Problem":
+    def with_terms(self, **changes: Any) -> "Problem":
         return replace(self, terms=self.terms._replace(**changes))
 
     @property
@@ -132,6 +144,16 @@ class Problem:
             return -loss / IV_STEPS
         squares = int(loss) + _squares_less_spread(self.size, self.grades)
         return max(0.0, (self.grades * squares - self.size**2) / ((self.grades - 1) * self.size**2))
+
+
+def _running_totals(columns: Sequence[Strata]) -> NDArray[np.int32]:
+    """Indexed by cut, level, and then 0 for the goods or 1 for the defaults."""
+    if not columns:
+        return np.zeros((0, 0, 2), np.int32)
+    totals = np.zeros((len(columns[0].counts) + 1, sum(len(column.levels) for column in columns), 2), np.int32)
+    totals[1:, :, 1] = np.hstack([column.defaults for column in columns])
+    totals[1:, :, 0] = np.hstack([column.counts - column.defaults for column in columns])
+    return np.cumsum(totals, axis=0, out=totals)
 
 
 def _squares_less_spread(size: int, grades: int) -> int:

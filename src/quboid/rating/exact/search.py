@@ -20,8 +20,8 @@ from quboid.rating.exact.finish import Ceiling, finish
 from quboid.rating.exact.graph import LOSS, SPREAD, Graph, Prices, Sweep
 from quboid.rating.exact.problem import CONCENTRATION, Candidate, Outcome, Problem
 
-# A dive holds four times its width in arcs of 56 bytes, and their costs and links: about 450 MB at the widest.
-WIDTHS: tuple[int, ...] = (2_000, 10_000, 40_000, 160_000, 550_000)
+# A dive holds four times its width in arcs of 72 bytes, and their costs and links: about 450 MB at the widest.
+WIDTHS: tuple[int, ...] = (2_000, 10_000, 40_000, 160_000, 450_000)
 MOST_ARCS_FOR_PRICING = 50_000
 PRICE_LADDER = (1.0, 0.8, 1.25, 0.4, 2.5)
 

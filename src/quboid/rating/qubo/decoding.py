@@ -9,9 +9,9 @@ from quboid.errors import InfeasibleError
 from quboid.model.polynomials import Indices
 from quboid.rating.book import Book
 from quboid.rating.checker import violations
+from quboid.rating.finishing import checked_scale
 from quboid.rating.rules import Objective, Rules
 from quboid.rating.scale import Scale
-from quboid.rating.verdict import checked_scale
 from quboid.solvers.kernels.walker import Bits
 
 Cuts = tuple[int, ...]
@@ -38,13 +38,13 @@ class ScaleDecoder:
         numbers, firsts, lasts = self.grades[bits != 0].T.tolist()
         return tuple(lasts[:-1]) if numbers == list(range(count)) and firsts[1:] == lasts[:-1] else None
 
+    def faults(self, cuts: Cuts) -> list[str]:
+        grades, period, segments = self.book.graded(cuts)
+        return violations(grades, self.rules, period, segments)
+
     def scale(self, bits: Bits) -> Scale:
         cuts = self.cuts(bits)
-        faults = (
-            ["they do not cut the book into grades"]
-            if cuts is None
-            else violations(self.book.tallies(cuts), self.rules)
-        )
+        faults = ["they do not cut the book into grades"] if cuts is None else self.faults(cuts)
         if cuts is None or faults:
             raise InfeasibleError(f"These bits are no valid scale: {'; '.join(faults)}.", status="unknown")
         return replace(checked_scale(self.book, self.rules, self.objective, cuts, proven=False), **self.about or {})

@@ -10,7 +10,6 @@ from quboid.model.polynomials import Indices
 from quboid.model.qubo import Qubo
 from quboid.progress import Progress
 from quboid.rating import measures
-from quboid.rating.checker import violations
 from quboid.rating.measures import Tally
 from quboid.rating.qubo.decoding import Cuts, ScaleDecoder
 from quboid.solvers.anneal import anneal
@@ -83,7 +82,7 @@ class Harvest:
 
     def _keeps(self, cuts: Cuts) -> bool:
         tallies, name = self.decoder.book.tallies(cuts), self.decoder.objective
-        if violations(tallies, self.decoder.rules):
+        if self.decoder.faults(cuts):
             return False
         value = float(MEASURES[name](tallies))
         if (rank := self.cost(cuts) if self.cost else value if name == "concentration" else -value) < self.rank:

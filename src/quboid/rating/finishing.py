@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from quboid.rating.book import Book
 from quboid.rating.checker import violations
 from quboid.rating.decimals import shortest_between
-from quboid.rating.measures import Tally
 from quboid.rating.rules import Objective, Rules
-from quboid.rating.scale import Scale, grades_of
+from quboid.rating.scale import Scale
 
 
 def checked_scale(
@@ -17,15 +14,15 @@ def checked_scale(
 ) -> Scale:
     """Round the cuts, grade the book afresh with the rounded numbers, and hand those grades to the checker."""
     scores = tuple(sorted(shortest_between(*sorted(book.scores[cut - 1 : cut + 1].tolist())) for cut in cuts))
-    grades = grades_of(book.scores, scores, book.high_scores) - 1
-    sizes, defaults = (np.bincount(grades, column, len(cuts) + 1) for column in (book.counts, book.defaults))
-    tallies = tuple(Tally(int(size), int(bad)) for size, bad in zip(sizes, defaults, strict=True))
-    if broken := violations(tallies, rules):
+    tallies, period, segments = book.graded_at(scores)
+    if broken := violations(tallies, rules, period, segments):
         raise RuntimeError(f"a fault in quboid: the solver's scale breaks the rules ({'; '.join(broken)})")
     scale = Scale(
         cuts=scores,
         high_scores=book.high_scores,
         tallies=tallies,
+        period=period,
+        segments=segments,
         rules=rules,
         objective_name=objective,
         status="optimal" if proven else "feasible",
