@@ -27,5 +27,5 @@ bench: .venv/.bench
 	touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: .venv/.product
-	$(INSTALL) --group $*
+	$(INSTALL) --group $* --editable ".[dwave,qiskit,dask]"
 	touch $@

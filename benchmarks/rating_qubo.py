@@ -82,4 +82,19 @@ def compact(data):
             )
 
 
-PARTS = [staircase, thousand, compact]
+def qubits(data):
+    """A compact QUBO of the Taiwan book on D-Wave's chips: 9 grades, heterogeneity at 1%."""
+    from quboid.bridges.dwave import embed
+
+    book = pl.read_csv(data / "credit/taiwan_cards.csv")
+    row("budget", "variables", "couplings", "concentration", "exact", "topology", "qubits", "chain")
+    for budget in (60, 120, 240):
+        scale = qb.rate(book["pd"], book["default"], heterogeneity=0.01, solver="qubo", max_variables=budget)
+        qubo = scale.sampling.qubo
+        for topology in ("pegasus", "zephyr"):
+            found = embed(qubo, topology, time_limit=60)
+            figures = qubo.size, qubo.couplings, scale.objective, scale.sampling.exact
+            row(budget, *figures, topology, found.qubits, found.longest_chain)
+
+
+PARTS = [staircase, thousand, compact, qubits]

@@ -114,4 +114,20 @@ def formulations(data):
         )
 
 
-PARTS = [real_day, large_day, formulations]
+def qubits(data):
+    """The paper's Table V: mean qubits and longest chain over its four instances of each size."""
+    from quboid.bridges.dwave import embed
+
+    row("topology", "arcs", *(cell for name in FORMULATIONS for cell in (name[:12], "chain")))
+    networks = list(papers_instances())
+    forms = [[compiled(network, name, "local").qubo for name in FORMULATIONS] for network in networks]
+    for topology in ("pegasus", "zephyr"):
+        found = [[embed(qubo, topology) for qubo in qubos] for qubos in forms]
+        figures = np.array([[(own.qubits, own.longest_chain) for own in embeddings] for embeddings in found])
+        for arcs, means in zip(PAPERS_SHAPES, figures.reshape(len(PAPERS_SHAPES), 4, -1).mean(1), strict=True):
+            row(topology, arcs, *means)
+        slopes = np.polyfit([network.size for network in networks], figures[:, :, 0], 1)[0]
+        print(f"qubits for each further arc: {', '.join(f'{slope:.1f}' for slope in slopes)} (the paper: 10.5, 2)")
+
+
+PARTS = [real_day, large_day, formulations, qubits]

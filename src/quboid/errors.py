@@ -42,7 +42,7 @@ class InfeasibleError(Exception):
 
     @classmethod
     def of_constraints(cls, names: Sequence[str], seconds: float = 0.0) -> "InfeasibleError":
-        listed = ", ".join(names[:20]) + f" and {len(names) - 20:,} more" * (len(names) > 20)
+        listed = ", ".join(map(str, names[:20])) + f" and {len(names) - 20:,} more" * (len(names) > 20)
         claim = "constraint {} can never hold" if len(names) == 1 else "constraints {} cannot hold together"
         return cls(f"The {claim.format(listed)}.", conflict=names, seconds=seconds)
 

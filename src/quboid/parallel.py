@@ -1,9 +1,13 @@
-"""Independent pieces of work, on threads or on any `concurrent.futures.Executor`."""
+"""Independent pieces of work, on threads or on any `concurrent.futures.Executor`.
+
+Work is a module-level function of what all pieces share and of one piece. An executor that has a `share` method sends
+the shared part to each worker once.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from quboid.errors import InputError
@@ -19,9 +23,7 @@ def cores() -> int:
 
 def check_executor(executor: Any) -> None:
     if not (executor is None or isinstance(executor, Executor)):
-        raise InputError(
-            "the executor must be a concurrent.futures.Executor, such as quboid.bridges.dask.executor(address)"
-        )
+        raise InputError("the executor must be a concurrent.futures.Executor; for Dask, see quboid.bridges.dask")
 
 
 def width_of(executor: Executor) -> int:
@@ -37,19 +39,33 @@ def spread(
     threads: int | None = None,
     give_up: Callable[[], bool] = lambda: False,
 ) -> Iterator[Result]:
-    """work(shared, piece) for each piece, in their order. An executor with `share` sends `shared` to each worker once.
+    """work(shared, piece) for each piece, in their order. Once `give_up` says so, only those that are ready follow."""
+    with (
+        nullcontext(executor) if executor else ThreadPoolExecutor(threads or cores(), "quboid") as pool,
+        submitted(work, shared, pieces, pool) as futures,
+    ):
+        yield from results(futures, give_up)
 
-    Once `give_up` says so, only the results that are ready follow.
-    """
-    with nullcontext(executor) if executor else ThreadPoolExecutor(threads or cores(), "quboid") as pool:
-        handle = pool.share(shared) if hasattr(pool, "share") else shared
-        futures = [pool.submit(work, handle, piece) for piece in pieces]
-        try:
-            for future in futures:
-                while not (future.done() or give_up()):
-                    wait([future], SECONDS_BETWEEN_LOOKS)
-                if future.done():
-                    yield future.result()
-        finally:
-            for future in futures:
-                future.cancel()
+
+@contextmanager
+def submitted(
+    work: Callable[[Any, Any], Result], shared: Any, pieces: Iterable[Any], executor: Executor
+) -> Iterator[list[Future[Result]]]:
+    """What has not begun by the end of the block is cancelled."""
+    handle = executor.share(shared) if hasattr(executor, "share") else shared
+    futures = [executor.submit(work, handle, piece) for piece in pieces]
+    try:
+        yield futures
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def results(futures: list[Future[Result]], give_up: Callable[[], bool]) -> Iterator[Result]:
+    for future in futures:
+        while not (future.done() or give_up()):
+            wait([future], SECONDS_BETWEEN_LOOKS)
+        if future.cancelled():
+            raise InputError("the executor dropped the work; if it is a cluster, check that its scheduler still runs")
+        if future.done():
+            yield future.result()

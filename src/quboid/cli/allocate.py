@@ -52,6 +52,7 @@ def allocate(
     demo: options.Demo = False,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Find the highest expected return under a volatility cap."""
     source = options.source(prices or covariance, demo, f"Synthetic market (seed {seed})", "PRICES (or --covariance)")
@@ -88,7 +89,7 @@ def allocate(
     if max_weight:
         settings["max_weight"] = _capped(settings, options.fraction(max_weight, "--max-weight"))
     try:
-        with output.progress_display() as progress:
+        with output.progress_display() as progress, options.executor(scheduler) as executor:
             portfolio = job.allocate(
                 **settings,
                 estimator=estimator,
@@ -105,6 +106,7 @@ def allocate(
                 time_limit=time_limit,
                 seed=seed,
                 threads=threads,
+                executor=executor,
                 progress=progress,
             )
     except InfeasibleError as error:

@@ -1,7 +1,7 @@
 """`quboid compile`"""
 
 from time import perf_counter
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
@@ -18,6 +18,10 @@ def compile(
     weight: options.Weights = None,
     encode: options.Encodings = None,
     presolve: Annotated[bool, Option(help="Tighten bounds and fix forced variables.")] = True,
+    embed: Annotated[
+        Literal["pegasus", "zephyr"] | None, Option(help="Count the qubits that it needs on a D-Wave chip, offline.")
+    ] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For finding that embedding.")] = 10.0,
     out: Annotated[
         str | None, Option(metavar="FILE", help="Write the QUBO with its decoder, or the model as .lp.")
     ] = None,
@@ -36,6 +40,9 @@ def compile(
     from quboid.problems.demo import synthetic_model
     from quboid.reports.compilation import compilation_report
 
+    if embed:
+        from quboid.bridges import dwave
+
     model = synthetic_model(seed) if file is None else as_model(options.problem(file, format, instance))
     started = perf_counter()
     try:
@@ -48,8 +55,19 @@ def compile(
     seconds = perf_counter() - started
     if out:
         write(model if options.is_lp(out) else compiled, out)
-    if as_json:
-        verdict = {"status": "unknown", "objective": None, "bound": None, "seconds": seconds}
-        output.show_json(verdict | output.compilation(compiled))
-    else:
+    result: dict[str, Any] = output.compilation(compiled)
+    if not as_json:
         output.show(compilation_report(compiled, source))
+    if embed:
+        try:
+            embedding = dwave.embed(compiled.qubo, embed, time_limit=time_limit, seed=seed)
+        except InfeasibleError as error:
+            output.refuse(error, as_json, result | {"embedding": None})
+        result["embedding"] = {
+            key: getattr(embedding, key) for key in ("topology", "qubits", "longest_chain", "chip_qubits")
+        }
+        if not as_json:
+            qubits = f"{embedding.qubits:,} of {embedding.chip_qubits:,} qubits"
+            print(f"On {embed.title()} it takes {qubits}, and the longest chain has {embedding.longest_chain}.")
+    if as_json:
+        output.show_json({"status": "unknown", "objective": None, "bound": None, "seconds": seconds} | result)

@@ -40,6 +40,7 @@ def settle(
     demo: options.Demo = False,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Settle the most value among invoices, with no cash advanced."""
     source = options.source(invoices, demo, f"Synthetic day (seed {seed})", "INVOICES")
@@ -67,12 +68,12 @@ def settle(
         ledger, notes = read_ledger(invoices, accounts, usual, Hints(encoding, decimal, sheet), drop_invalid)
         for message in notes:
             output.note(message)
-    with output.progress_display() as progress:
+    with output.progress_display() as progress, options.executor(scheduler) as executor:
         if invoices is None:
             day = synthetic_day(seed=seed) | (usual._asdict() if usual else {})
-            settlement = job.settle(**day, **settings, progress=progress)
+            settlement = job.settle(**day, **settings, executor=executor, progress=progress)
         else:
-            settlement = job.settle_ledger(ledger, **settings, progress=progress)
+            settlement = job.settle_ledger(ledger, **settings, executor=executor, progress=progress)
 
     output.export(settlement.sampling, export_qubo)
     if out:

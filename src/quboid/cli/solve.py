@@ -46,6 +46,7 @@ def solve(
     demo: options.Demo = False,
     seed: options.Seed = 0,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Solve a constrained model, a classic problem or a QUBO."""
     source = options.source(file, demo, f"Synthetic spin glass (seed {seed})", "FILE")
@@ -64,7 +65,7 @@ def solve(
     problem = _demo_problem(seed) if file is None else options.problem(file, format, instance)
     _set_sense(problem, maximize)
     try:
-        with output.progress_display() as progress:
+        with output.progress_display() as progress, options.executor(scheduler) as executor:
             solution = solving.solve(
                 compile_model(problem.flat(), **compiling) if compiling and not isinstance(problem, Qubo) else problem,
                 "qubo" if solver == "auto" and (repair or rounds) else solver,
@@ -72,6 +73,7 @@ def solve(
                 target=target,
                 seed=seed,
                 threads=threads,
+                executor=executor,
                 start=read_start(start, problem) if start else None,
                 reads=reads,
                 sweeps=sweeps,

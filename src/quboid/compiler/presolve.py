@@ -96,3 +96,16 @@ def _without_fixed(program: Program, variables: Variables) -> Program:
         possible = ((settings == variables.lower[members]) | free[members]).all(1)
         rules.append(Rule(numbers[members[free[members]]], allowed[possible], owner))
     return replace(program.rewritten(variables.take(np.flatnonzero(free)), images), rules=rules)
+
+
+def implied_bounds(
+    terms: Polynomials, low: Floats, high: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats]:
+    """The missing bounds of whole numbers, where the linear ones among the rows low <= terms <= high imply them."""
+    rows = Rows(terms.only(terms.degrees > 0), low - terms.constant, high - terms.constant, np.arange(terms.size))
+    rows = rows.take(rows.degrees == 1)
+    for _ in range(MOST_ROUNDS if np.isinf([lower, upper]).any() else 0):
+        least, most, _ = tightened(rows, lower, upper)
+        lower = np.where(np.isinf(lower), np.minimum(least, upper), lower)
+        upper = np.where(np.isinf(upper), np.maximum(most, lower), upper)
+    return lower, upper

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quboid.compiler.presolve import MOST_ROUNDS, tightened
-from quboid.compiler.program import Rows
+from quboid.compiler.presolve import implied_bounds
 from quboid.errors import InputError
 from quboid.model.expression import Expression
 from quboid.model.model import Model
@@ -62,9 +61,7 @@ class Draft:
         images = Polynomials.variables(np.cumsum(whole) - 1).only(whole)
         terms = terms.substituted(Polynomials.total([images, Polynomials.constants(np.where(whole, 0, lower))]))
         rows, names = terms.take(np.arange(1, terms.size)), [names[place] for place in np.flatnonzero(whole)]
-        lower, upper = _implied(
-            Rows(rows, low, high, np.arange(rows.size)), np.ceil(lower[whole]), np.floor(upper[whole])
-        )
+        lower, upper = implied_bounds(rows, low, high, np.ceil(lower[whole]), np.floor(upper[whole]))
         if len(unbounded := np.flatnonzero(np.isinf(lower) | np.isinf(upper))):
             raise InputError(
                 f"{_listed(names, unbounded)} unbounded, and bits can only spell a finite range; add bounds"
@@ -90,20 +87,6 @@ class Draft:
 def _ends(pairs: list[tuple[float, float]]) -> Floats:
     ends = np.array(pairs, float).reshape(-1, 2).T
     return np.where(np.abs(ends) >= INFINITE, np.copysign(np.inf, ends), ends)
-
-
-def _implied(rows: Rows, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """Missing bounds, where the linear rows imply them."""
-    constant = rows.terms.constant
-    rows = Rows(rows.terms.only(rows.terms.degrees > 0), rows.low - constant, rows.high - constant, rows.owners)
-    rows = rows.take(rows.degrees == 1)
-    for _ in range(MOST_ROUNDS if np.isinf([lower, upper]).any() else 0):
-        least, most, _ = tightened(rows, lower, upper)
-        lower, upper = (
-            np.where(np.isinf(lower), np.minimum(least, upper), lower),
-            np.where(np.isinf(upper), np.maximum(most, np.where(np.isinf(lower), least, lower)), upper),
-        )
-    return lower, upper
 
 
 def _listed(names: list[str], places: Indices) -> str:

@@ -53,7 +53,7 @@ def _sides(program: Program, names: list[str]) -> Iterator[tuple[str, str]]:
         sides = [("", "=", low)] if low == high else [("_low", ">=", low), ("_high", "<=", high)]
         sides = [side for side in sides if np.isfinite(side[2])]
         for suffix, sense, limit in sides:
-            yield program.constraints[owner] + suffix * (len(sides) > 1), f"{text} {sense} {_digits(limit)}"
+            yield f"{program.constraints[owner]}{suffix * (len(sides) > 1)}", f"{text} {sense} {_digits(limit)}"
 
 
 def _spelled(polynomials: Polynomials, names: list[str], halved: bool) -> Iterator[str]:

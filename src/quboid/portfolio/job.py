@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, Literal, get_args
@@ -51,6 +52,7 @@ def allocate(
     time_limit: float = 10.0,
     seed: int = 0,
     threads: int | None = None,
+    executor: Executor | None = None,
     progress: Listener = ignore,
 ) -> Portfolio:
     """The fully invested, long-only portfolio with the highest expected return whose volatility stays under a cap.
@@ -85,6 +87,7 @@ def allocate(
         time_limit: Seconds, for everything but the plain cone programme.
         seed: For everything random.
         threads: By default, all cores.
+        executor: What traces the frontier, in place of threads.
         progress: Called with a `Progress` a few times a second.
 
     Raises:
@@ -117,7 +120,7 @@ def allocate(
         market.assets, max_volatility, min_weight, max_weight, *grouping, limits, max_assets, min_position
     )
 
-    cone, control = Cone(market, mandate), Control(Clock(checked_time_limit(time_limit)), threads, progress)
+    cone, control = Cone(market, mandate), Control(Clock(checked_time_limit(time_limit)), threads, progress, executor)
     grid = Grid(market, mandate, bits) if solver in ("qubo", "search") else None
     try:
         with _announcing(progress) if grid else nullcontext(), control.catching_interrupts():
@@ -147,7 +150,7 @@ def allocate(
         rounding_error=grid.rounding_error if grid else None,
         sampling=found.sampling,
     )
-    return replace(portfolio, frontier=routes.frontier_of(cone, frontier)) if frontier else portfolio
+    return replace(portfolio, frontier=routes.frontier_of(cone, frontier, control)) if frontier else portfolio
 
 
 def _market(estimated: Market | None, expected_returns: Any, covariance: Any) -> Market:

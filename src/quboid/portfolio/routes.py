@@ -8,6 +8,7 @@ import numpy as np
 
 from quboid.errors import InfeasibleError, InputError, Suggestion
 from quboid.model.polynomials import Floats
+from quboid.parallel import spread
 from quboid.portfolio.checker import violations, volatility
 from quboid.portfolio.cone import Cone
 from quboid.portfolio.grid import Grid
@@ -103,17 +104,17 @@ def on_the_grid(grid: Grid, solver: str, risk: Any, settings: dict[str, Any], co
     raise refusal
 
 
-def frontier_of(cone: Cone, points: int) -> tuple[FrontierPoint, ...]:
+def frontier_of(cone: Cone, points: int, control: Control) -> tuple[FrontierPoint, ...]:
     """From the safest portfolio to the one that returns most, with any number and size of positions."""
-    market = cone.market
+    shared = cone, safest(cone)
+    first = max(volatility(cone.market, shared[1]), 1e-9)
+    last = _frontier_point(shared, math.sqrt(cone.market.covariance.diagonal().max()) + 1e-9).volatility
+    caps = first + (last - first) * np.linspace(0, 1, points) ** 2  # it bends most at its safe end
+    return tuple(spread(_frontier_point, shared, caps.tolist(), control.executor, control.threads))
 
-    def under(cap: float) -> Floats:
-        found = relaxed(Cone(market, replace(cone.mandate, max_volatility=cap)))
-        return lowest if found is None else found.weights
 
-    lowest, highest = safest(cone), math.sqrt(market.covariance.diagonal().max()) + 1e-9
-    ends = max(volatility(market, lowest), 1e-9), volatility(market, under(highest))
-    caps = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, points) ** 2  # it bends most at its safe end
-    return tuple(
-        FrontierPoint(volatility(market, weights), float(market.returns @ weights)) for weights in map(under, caps)
-    )
+def _frontier_point(shared: tuple[Cone, Floats], cap: float) -> FrontierPoint:
+    cone, safest_weights = shared
+    found = relaxed(Cone(cone.market, replace(cone.mandate, max_volatility=cap)))
+    weights = safest_weights if found is None else found.weights
+    return FrontierPoint(volatility(cone.market, weights), float(cone.market.returns @ weights))

@@ -29,7 +29,7 @@ from quboid.solvers.task import Request
 WINDOW_BITS, MOST_MOVING, TRIES_AT_A_LEVEL = 3, 40, 4
 DECIDING_BITS, SWEEPS, STIFFNESS = 11, 30, 0.25
 NEAR_THE_CAP, MOST_POINTS = 0.1, 400
-DESCENTS_FOR_A_SAMPLER, PATIENCE = 10, 25
+DESCENTS_FOR_A_SAMPLER, READS_FOR_A_SAMPLER, PATIENCE = 10, 32, 25
 
 
 class Window(NamedTuple):
@@ -116,7 +116,7 @@ class Zoom:
             self.request,
             seed=self.request.seed * 100_003 + self.rounds,
             start=start,
-            reads=2,
+            reads=READS_FOR_A_SAMPLER if self.request.sampler else 2,
             sweeps=SWEEPS,
             samples=1000,
         )

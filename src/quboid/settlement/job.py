@@ -1,5 +1,6 @@
 """`quboid.settle`"""
 
+from concurrent.futures import Executor
 from typing import Any, Literal
 
 import numpy as np
@@ -34,6 +35,7 @@ def settle(
     time_limit: float = 10.0,
     seed: int = 0,
     threads: int | None = None,
+    executor: Executor | None = None,
     progress: Listener = ignore,
 ) -> Settlement:
     """Settle the most value among invoices. There is always an answer, if only the empty one, and a bound.
@@ -58,6 +60,7 @@ def settle(
         time_limit: Seconds. Then, or on Ctrl-C, the best so far is returned.
         seed: For everything random.
         threads: By default, all cores.
+        executor: What solves the small components, in place of threads, and searches the rest beside them.
         progress: Called with a `Progress` a few times a second.
 
     Raises:
@@ -69,7 +72,9 @@ def settle(
     ledger = Ledger.of(
         columns["debtor"], columns["creditor"], columns["amount"], columns.get("id"), account_of, place_in(columns)
     )
-    return settle_ledger(ledger, solver, formulation, weights, sampler, rounds, time_limit, seed, threads, progress)
+    return settle_ledger(
+        ledger, solver, formulation, weights, sampler, rounds, time_limit, seed, threads, executor, progress
+    )
 
 
 def settle_ledger(
@@ -82,6 +87,7 @@ def settle_ledger(
     time_limit: float,
     seed: int,
     threads: int | None,
+    executor: Executor | None,
     progress: Listener,
 ) -> Settlement:
     check_choice("the solver", solver, ("auto", "exact", "qubo"))
@@ -97,7 +103,7 @@ def settle_ledger(
         progress(Progress(news.stage, *figures))
 
     network, sampling = Network.of(ledger), None
-    control = Control(Clock(checked_time_limit(time_limit)), threads, in_money)
+    control = Control(Clock(checked_time_limit(time_limit)), threads, in_money, executor)
     with announced_compilation(progress), control.catching_interrupts():
         if solver == "qubo":
             banked: list[int] = []

@@ -4,24 +4,30 @@ An invoice that is small beside its parties' windows hardly cares about being wh
 whole, which is quick and still gives a close bound, and annealing turns each of its answers into a valid settlement.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby, takewhile
+from operator import itemgetter
 from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from quboid.model.polynomials import Floats, Mask
+from quboid.model.polynomials import Floats, Indices, Mask
+from quboid.parallel import spread
 from quboid.progress import Clock, Progress
 from quboid.settlement import programme
 from quboid.settlement.annealing import annealed, enumerated, narrower_windows
 from quboid.settlement.network import Network
 from quboid.solvers.control import Control
+from quboid.solvers.restarts import restarts
 
 MOST_TO_ENUMERATE, STEPS_TO_ENUMERATE = 60, 2_000_000
 MOST_FOR_THE_WHOLE_PROGRAMME = 1500
 LARGE = 0.1  # of a window
 WIDEST_FOR_HIGHS = 1e7  # units of money, beyond which its tolerances can hide one
 FIRST_SWEEPS = 100
+INVOICES_IN_A_BATCH, SECONDS_FOR_A_BATCH = 300, 2.0
 
 
 class Moment(NamedTuple):
@@ -70,20 +76,48 @@ class Record:
 def by_parts(network: Network, control: Control, seed: int, plain: bool) -> tuple[list[int], Record]:
     """The invoices that small components settle, and the record of the rest. `plain` leaves most to HiGHS."""
     network = network if plain else network.peeled()
-    settled: list[int] = []
-    left, banked, clock = np.ones(network.size, bool), 0, control.clock.share(3)
+    left, chosen = np.ones(network.size, bool), np.zeros(network.size, bool)
     is_wide = network.size and network.amounts.max() > WIDEST_FOR_HIGHS * np.gcd.reduce(network.amounts)
-    for invoices in network.components() if is_wide or not plain else ():
-        if len(invoices) > MOST_TO_ENUMERATE or control.over or not clock.remaining:
-            break
-        if (chosen := enumerated(part := network.take(invoices), STEPS_TO_ENUMERATE)) is not None:
-            settled += part.numbers[chosen].tolist()
-            left[invoices], banked = False, banked + int(part.amounts[chosen].sum())
-    rest = np.flatnonzero(left)
+    if is_wide or not plain:
+        for invoices, settled in _small_components(network, control.silent(control.clock.share(3))):
+            left[invoices], chosen[invoices] = False, settled
+    rest, banked = np.flatnonzero(left), int(network.amounts[chosen].sum())
     record = Record(network.take(rest[np.argsort(network.debtors[rest], kind="stable")]), control, banked)
-    if not control.over:
-        _whole_programme(record, control.clock) if plain else _together(record, seed)
-    return settled, record
+    if not control.over and plain:
+        _whole_programme(record, control.clock)
+    elif not control.over:
+        with restarts(_restart, record.network, seed, control, record.offer):
+            _together(record, seed)
+    return network.numbers[chosen].tolist(), record
+
+
+def _small_components(network: Network, control: Control) -> Iterator[tuple[Indices, Mask]]:
+    """The invoices of each one that was solved to the end, and which of them settle."""
+    components = list(network.components())
+    small = [own for own in components[:-1] if len(own) <= MOST_FOR_THE_WHOLE_PROGRAMME]
+    small += [own for own in components[-1:] if len(own) <= MOST_TO_ENUMERATE]  # else the largest gets all the time
+    places = np.cumsum([len(own) for own in small]) // INVOICES_IN_A_BATCH
+    batches = [[own for _, own in batch] for _, batch in groupby(zip(places, small, strict=True), itemgetter(0))]
+    shared = network, min(SECONDS_FOR_A_BATCH, control.clock.remaining)
+    for solved in spread(_solved_batch, shared, batches, control.executor, control.threads, lambda: control.over):
+        yield from solved
+
+
+def _solved_batch(shared: tuple[Network, float], batch: list[Indices]) -> list[tuple[Indices, Mask]]:
+    network, clock, solved = shared[0], Clock(shared[1]), []
+    for invoices in takewhile(lambda _: clock.remaining, batch):
+        part = network.take(invoices)
+        chosen = enumerated(part, STEPS_TO_ENUMERATE) if part.size <= MOST_TO_ENUMERATE else None
+        if chosen is None:
+            _whole_programme(record := Record(part, Control(clock, threads=1)), clock)
+            chosen = record.chosen if record.value == record.bound else None
+        solved += [] if chosen is None else [(invoices, chosen)]
+    return solved
+
+
+def _restart(network: Network, seed: int, control: Control) -> Mask:
+    _together(record := Record(network, control), seed)
+    return record.chosen
 
 
 def _together(record: Record, seed: int) -> None:

@@ -13,7 +13,7 @@ from quboid.solvers.kernels.chance import EXPONENTIAL, Numbers
 from quboid.solvers.kernels.replicas import States
 from quboid.solvers.kernels.vectors import LANES
 from quboid.solvers.kernels.walker import Bits
-from quboid.solvers.runs import read_in_batches, search_until_over
+from quboid.solvers.runs import Read, read_in_batches, search_until_over
 from quboid.solvers.task import SLICE, Task, kernel_seed
 
 USUAL_SWEEPS = 1000
@@ -23,14 +23,16 @@ CULLINGS, CULLED = 50, 4
 
 
 def anneal(task: Task) -> bool:
-    annealer = Annealer(task)
-    if not task.request.fixed_work:
-        search_until_over(task, lambda _, random: annealer.search(random))
-    elif task.landscape.has_long_rows:
-        read_in_batches(task, 4, annealer.read_walkers)
+    if task.request.fixed_work:
+        read_in_batches(task, 4 if task.landscape.has_long_rows else LANES, _reader)
     else:
-        read_in_batches(task, LANES, annealer.read_replicas)
+        annealer = Annealer(task)
+        search_until_over(task, lambda _, random: annealer.search(random))
     return False
+
+
+def _reader(task: Task) -> Read:
+    return Annealer(task).read_walkers if task.landscape.has_long_rows else Annealer(task).read_replicas
 
 
 class Annealer:

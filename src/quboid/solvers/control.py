@@ -1,12 +1,12 @@
-"""When a solver has to stop, and the threads that it may use until then."""
+"""When a solver has to stop, and the threads or the executor that it may use until then."""
 
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
-from quboid.parallel import cores
+from quboid.parallel import check_executor, cores
 from quboid.progress import Clock, Listener, Progress, ignore
 
 SECONDS_BETWEEN_REPORTS = 0.2
@@ -15,8 +15,11 @@ SECONDS_BETWEEN_REPORTS = 0.2
 class Control:
     """Shared by all the threads of one call. Workers look at `over` between slices of a few milliseconds."""
 
-    def __init__(self, clock: Clock, threads: int | None = None, listener: Listener = ignore) -> None:
-        self.clock, self.threads = clock, threads or cores()
+    def __init__(
+        self, clock: Clock, threads: int | None = None, listener: Listener = ignore, executor: Executor | None = None
+    ) -> None:
+        check_executor(executor)
+        self.clock, self.threads, self.executor = clock, threads or cores(), executor
         self.news = Progress("searching")
         self.stopped = self.interrupted = False
         self._listener, self._caller, self._reported = listener, threading.get_ident(), 0.0
@@ -35,7 +38,7 @@ class Control:
 
     def silent(self, clock: Clock | None = None) -> "Control":
         """For a step whose news, or whose own end, is not the caller's. It still ends when this does."""
-        part = Control(clock or self.clock, self.threads)
+        part = Control(clock or self.clock, self.threads, executor=self.executor)
         part._parent = self
         return part
 

@@ -1,5 +1,9 @@
 """Running one QUBO solver."""
 
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from quboid.model.qubo import Qubo
@@ -11,6 +15,7 @@ from quboid.solvers.exhaustive import exhaustive
 from quboid.solvers.hybrid import decompose, persistence
 from quboid.solvers.kernels.walker import BEST
 from quboid.solvers.landscape import Landscape
+from quboid.solvers.restarts import restarts
 from quboid.solvers.tabu import tabu
 from quboid.solvers.task import Request, Solver, Task
 
@@ -26,7 +31,16 @@ SOLVERS: dict[str, Solver] = {
 
 def solve_qubo(qubo: Qubo, solver: Solver, request: Request, control: Control) -> Solution:
     task = Task(Landscape(qubo), request, control)
-    proven = (solver if qubo.size else exhaustive)(task)
+    solver = solver if qubo.size else exhaustive
+    is_search = not (request.fixed_work or request.sampler or request.ground_states or solver is exhaustive)
+    shared = qubo, solver, request
+    with (
+        restarts(_restart, shared, request.seed, control, lambda found: task.offer_all(*found))
+        if is_search
+        else nullcontext()
+    ):
+        proven = solver(task)
+        control.stopped |= proven and is_search
     if request.start is not None and (energy := task.landscape.walker_at(request.start).energies[BEST]) < task.best[0]:
         task.offer(request.start, energy)
     vectors, counts = task.results()
@@ -43,3 +57,9 @@ def solve_qubo(qubo: Qubo, solver: Solver, request: Request, control: Control) -
         vector=found.vectors[0].astype(np.int64),
         samples=found,
     )
+
+
+def _restart(shared: tuple[Qubo, Solver, Request], seed: int, control: Control) -> Any:
+    qubo, solver, request = shared
+    solver(task := Task(Landscape(qubo), replace(request, seed=seed), control))
+    return task.results()

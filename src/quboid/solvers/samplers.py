@@ -1,5 +1,6 @@
 """Samplers that users hand in: a function from a Qubo to rows of bits, or anything with dimod's `sample_qubo`."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,9 @@ def sampled(sampler: Any, qubo: Qubo, reads: int | None, seed: int) -> Bits:
             for name, value in offered.items()
             if value is not None and name in getattr(sampler, "parameters", ())
         }
-        result = sampler.sample_qubo(Qubo(qubo.matrix).to_dict(), **options)
-        rows = result.record.sample[:, np.argsort(list(result.variables))].repeat(result.record.num_occurrences, 0)
+        rows = _rows_of(sampler.sample_qubo(Qubo(qubo.matrix).to_dict(), **options), range(qubo.size))
     else:
-        rows = sampler(qubo)
-        rows = rows.samples.vectors.repeat(rows.samples.counts, 0) if hasattr(rows, "samples") else rows
+        rows = _rows_of(sampler(qubo), qubo.names)
     try:
         bits = np.atleast_2d(qubo.checked_bits(rows))
     except InputError as error:
@@ -38,6 +37,14 @@ def sampled(sampler: Any, qubo: Qubo, reads: int | None, seed: int) -> Bits:
     if not len(bits):
         raise InputError("the sampler returned no sample")
     return bits
+
+
+def _rows_of(answer: Any, names: Sequence[Hashable]) -> Any:
+    """From dimod's SampleSet, from a Solution, or as they are."""
+    if hasattr(answer, "record"):
+        columns = [answer.variables.index(name) for name in names if name in answer.variables]
+        return (answer.record.sample[:, columns] > 0).repeat(answer.record.num_occurrences, 0)
+    return answer.samples.vectors.repeat(answer.samples.counts, 0) if hasattr(answer, "samples") else answer
 
 
 def by_sampler(task: Task) -> bool:

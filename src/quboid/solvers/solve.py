@@ -1,6 +1,7 @@
 """`quboid.solve`"""
 
 import math
+from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -32,6 +33,7 @@ def solve(
     target: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    executor: Executor | None = None,
     start: Any = None,
     reads: int | None = None,
     sweeps: int | None = None,
@@ -55,6 +57,7 @@ def solve(
         target: Stop at an objective that is at least this good.
         seed: For everything random.
         threads: By default, all cores.
+        executor: Where the reads run, or further searches beside this one.
         start: Values to begin from, as an array or a dict by name. The result is never worse.
         reads: Fix the work at this many independent runs. The result then depends on the seed alone.
         sweeps: The length of each such run, in moves for each variable.
@@ -73,7 +76,7 @@ def solve(
         InfeasibleError: The model has no solution, or none was found in time.
     """
     if not isinstance(problem, Qubo | Model | Compiled):
-        raise InputError(f"solve takes a Qubo or a Model, not {type(problem).__name__}; make one with quboid.Qubo(...)")
+        raise InputError(f"solve takes a Qubo or a Model, not {type(problem).__name__}; {_way_in(problem)}")
     check_choice("the solver", solver, [*SOLVERS, "search", "exact", "qubo"])
     counts = {
         "threads": threads,
@@ -98,32 +101,30 @@ def solve(
     if sampler is not None and solver not in ("auto", "qubo", "decompose", "persistence"):
         raise InputError(f"the solver {solver} uses no sampler; choose qubo, decompose or persistence")
 
-    kept = MAX_GROUND_STATES if ground_states else samples
     request = Request(
-        seed or 0,
-        target,
-        None,
-        reads,
-        sweeps,
-        kept,
-        ground_states,
-        time_limit is not None,
-        sampler,
-        part_size,
-        rounds,
-        temperatures,
+        seed=seed or 0,
+        target=target,
+        reads=reads,
+        sweeps=sweeps,
+        samples=MAX_GROUND_STATES if ground_states else samples,
+        ground_states=ground_states,
+        patient=time_limit is not None,
+        sampler=sampler,
+        part_size=part_size,
+        rounds=rounds,
+        temperatures=temperatures,
     )
-    to_the_end = (
-        request.fixed_work
-        or ground_states
-        or solver == "exhaustive"
-        or rounds
-        or (sampler and solver in ("auto", "qubo"))
-    )
+    is_counted = request.fixed_work or rounds or (sampler and solver in ("auto", "qubo"))
+    to_the_end = is_counted or ground_states or solver == "exhaustive"
     seconds = checked_time_limit(time_limit) if time_limit is not None else math.inf if to_the_end else USUAL_SECONDS
-    control = Control(Clock(seconds), threads, progress)
+    control = Control(Clock(seconds), threads, progress, executor)
     with announced_compilation(progress), control.catching_interrupts():
         return _dispatched(problem, solver, request, control, start, tune, repair)
+
+
+def _way_in(problem: object) -> str:
+    is_dimod = type(problem).__module__.startswith("dimod")
+    return "see from_bqm and from_cqm in quboid.bridges.dimod" if is_dimod else "make one with quboid.Qubo(...)"
 
 
 def _dispatched(

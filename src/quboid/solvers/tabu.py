@@ -10,7 +10,7 @@ from quboid.solvers.kernels.tabu import NEVER, Moves
 from quboid.solvers.kernels.vectors import LANES
 from quboid.solvers.kernels.walker import Bits, Walker
 from quboid.solvers.landscape import aligned, padded
-from quboid.solvers.runs import read_in_batches, search_until_over
+from quboid.solvers.runs import Read, read_in_batches, search_until_over
 from quboid.solvers.task import SLICE, Task, kernel_seed
 
 USUAL_SWEEPS = 20  # a sweep is as many moves as there are variables
@@ -18,16 +18,20 @@ POOL, FAILURES_BEFORE_RENEWAL = 10, 45
 
 
 def tabu(task: Task) -> bool:
+    if task.request.fixed_work:
+        read_in_batches(task, 2, _reader)
+    else:
+        search_until_over(task, search)
+    return False
+
+
+def _reader(task: Task) -> Read:
     def read(random: np.random.Generator, reads: int) -> None:
         moves = (task.request.sweeps or USUAL_SWEEPS) * task.landscape.size
         for _ in range(reads):
             improved(task, task.landscape.walker_at(task.first_bits(random)), moves, random)
 
-    if task.request.fixed_work:
-        read_in_batches(task, 2, read)
-    else:
-        search_until_over(task, search)
-    return False
+    return read
 
 
 def search(task: Task, random: np.random.Generator) -> Iterator[None]:

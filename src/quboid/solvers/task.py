@@ -12,7 +12,7 @@ import numpy as np
 from quboid.progress import Progress
 from quboid.solvers.control import Control
 from quboid.solvers.kernels.chance import Numbers
-from quboid.solvers.kernels.walker import Bits
+from quboid.solvers.kernels.walker import BEST, Bits
 from quboid.solvers.landscape import Landscape
 
 SLICE = 4_000_000  # vector operations between looks at the clock: a few milliseconds
@@ -56,12 +56,12 @@ class Task:
     _improved_at: float = 0.0
     _lock: Lock = field(default_factory=Lock)
 
-    def offer(self, bits: Bits, energy: float) -> None:
+    def offer(self, bits: Bits, energy: float, times: int = 1) -> None:
         if energy > self.cutoff:
             return
         state = energy, np.packbits(bits).tobytes()
         with self._lock:
-            self._found[state] += 1
+            self._found[state] += times
             if len(self._found) >= 2 * self.request.samples:
                 self._trim()
             improved, self.best = energy < self.best[0], min(self.best, state)
@@ -69,6 +69,11 @@ class Task:
                 self._improved_at = self.control.clock.elapsed
                 self.control.news = Progress("searching", self.landscape.objective(energy))
                 self.control.stopped |= energy <= self.goal
+
+    def offer_all(self, states: Bits, counts: Numbers) -> None:
+        """States from elsewhere. Their energies are worked out here."""
+        for bits, times in zip(states, counts.tolist(), strict=True):
+            self.offer(bits, float(self.landscape.walker_at(bits).energies[BEST]), times)
 
     @property
     def goal(self) -> float:

@@ -1,6 +1,7 @@
 """Running one method on a model."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +20,8 @@ from quboid.solvers.models.conflict import explained
 from quboid.solvers.models.exact import exact, together
 from quboid.solvers.models.incumbent import Incumbent
 from quboid.solvers.models.route import Round, through_qubo
-from quboid.solvers.models.search import Searcher, search
+from quboid.solvers.models.search import Searcher, restart, search
+from quboid.solvers.restarts import restarts
 from quboid.solvers.task import Request, Solver
 
 DIRECT: dict[str, Callable[[Incumbent], None]] = {"auto": together, "search": search, "exact": exact}
@@ -31,7 +33,11 @@ def solve_directly(model: FlatModel, method: str, request: Request, control: Con
     try:
         if start is not None:
             _begin_at(incumbent, steps_of(model, start))
-        DIRECT[method](incumbent)
+        is_search = method != "exact" and not request.fixed_work and incumbent.program.variables.size
+        with (
+            restarts(restart, (model, request), request.seed, control, incumbent.offer) if is_search else nullcontext()
+        ):
+            DIRECT[method](incumbent)
     except InfeasibleError as error:
         raise explained(model, error.conflict, control) from None
     return _result(incumbent)

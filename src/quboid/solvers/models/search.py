@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
+from quboid.model.flat import FlatModel
 from quboid.model.polynomials import Floats
+from quboid.parallel import spread
 from quboid.progress import Clock
+from quboid.solvers.control import Control
 from quboid.solvers.kernels import constrained
 from quboid.solvers.kernels.chance import EXPONENTIAL
 from quboid.solvers.kernels.constrained import Pressure
 from quboid.solvers.models.incumbent import Incumbent
 from quboid.solvers.models.layout import Terrain
-from quboid.solvers.runs import USUAL_READS
-from quboid.solvers.task import SLICE, kernel_seed
+from quboid.solvers.runs import USUAL_READS, dealt
+from quboid.solvers.task import SLICE, Request, kernel_seed
 
 STAGES = 24
 FIRST_MOVES, GROWTH = 20_000, 1.35
@@ -22,22 +26,43 @@ USUAL_SWEEPS, LONGEST_SWEEPS = 1000, 30_000
 
 
 def search(incumbent: Incumbent) -> None:
-    searcher, request = Searcher(incumbent), incumbent.request
-    reads = count()
+    searcher, request, control = Searcher(incumbent), incumbent.request, incumbent.control
+    if searcher.size and not request.fixed_work:
+        control.in_parallel(lambda number: searcher.keep_searching(number, Clock()))
+    elif searcher.size:
+        reads = range(request.reads or USUAL_READS)
+        found: dict[int, Floats] = {}
+        if executor := control.executor:
+            shared = incumbent.model, request, control.clock.remaining
+            for part in spread(_read_elsewhere, shared, dealt(reads, executor), executor, give_up=lambda: control.over):
+                found |= part
+        for _, best in sorted((found or _read(searcher, reads)).items()):  # so that ties always fall the same way
+            searcher.hand_in(best)
 
-    def read(_: int) -> None:
-        moves = (request.sweeps or USUAL_SWEEPS) * searcher.size
-        while (number := next(reads)) < (request.reads or USUAL_READS) and not (number and incumbent.control.over):
+
+def restart(shared: tuple[FlatModel, Request], seed: int, control: Control) -> Floats | None:
+    search(incumbent := Incumbent(shared[0], replace(shared[1], seed=seed), control))
+    return incumbent.values
+
+
+def _read(searcher: "Searcher", reads: range) -> dict[int, Floats]:
+    request, control, waiting, found = searcher.incumbent.request, searcher.incumbent.control, iter(reads), {}
+    moves = (request.sweeps or USUAL_SWEEPS) * searcher.size
+
+    def work(_: int) -> None:
+        for number in waiting:
+            if number != reads[0] and control.over:
+                return
             random = np.random.default_rng((request.seed, number))
             found[number] = searcher.run(searcher.terrain.random_values(random), 0.0, moves, random)
 
-    found: dict[int, Floats] = {}
-    if searcher.size and request.fixed_work:
-        incumbent.control.in_parallel(read)
-        for _, best in sorted(found.items()):  # so that ties fall the same way on any number of threads
-            searcher.hand_in(best)
-    elif searcher.size:
-        incumbent.control.in_parallel(lambda number: searcher.keep_searching(number, Clock()))
+    control.in_parallel(work)
+    return found
+
+
+def _read_elsewhere(shared: tuple[FlatModel, Request, float], reads: range) -> dict[int, Floats]:
+    model, request, seconds = shared
+    return _read(Searcher(Incumbent(model, request, Control(Clock(seconds), threads=1))), reads)
 
 
 class Searcher:
