@@ -75,7 +75,7 @@ class Compiled:
                 raise InputError(f"a weight must be a finite number or the name of a rule, not {weight!r}")
         asked = for_each(weights, None, program.constraints, program.model.constraint_families)
         given, is_linear = np.not_equal(asked, None), self.methods == "linear"  # type: ignore[call-overload]
-        for rule in {weight for weight in stated(weights) if isinstance(weight, str)}:
+        for rule in {weight for weight in asked if isinstance(weight, str)}:
             by_rule = self.weigher.by_rule(rule)[self.weigher.leaders]
             if is_linear.any():
                 by_rule = np.where(is_linear, self.weigher.multipliers(), by_rule)

@@ -31,7 +31,7 @@ def decompose(task: Task) -> bool:
         for first in range(0, min(landscape.size, max(size, landscape.size // 4)), size):
             if not task.over:
                 members = np.sort(order[first : first + size])
-                bits = _completed(task, bits, members, _samples(task, _part(landscape, bits, members), random)[0])
+                bits = _completed(task, bits, members, _samples(task, landscape.part(bits, members), random)[0])
         bits, energy = improved(task, landscape.walker_at(bits), 5 * landscape.size, random)
         if energy >= before:
             bits = task.best_bits ^ (random.random(landscape.size) < random.uniform(0.05, 0.4))
@@ -46,7 +46,7 @@ def persistence(task: Task) -> bool:
         elite = samples[: max(2, int(ELITE_SHARE * len(samples)))]
         bits, core = elite[0], np.flatnonzero((elite != elite[0]).any(0))
         if len(core) and not task.over:
-            bits = _completed(task, bits, core, _own_samples(task, _part(landscape, bits, core), auto, 1, random)[0])
+            bits = _completed(task, bits, core, _own_samples(task, landscape.part(bits, core), auto, 1, random)[0])
         task.offer(bits, float(landscape.walker_at(bits).energies[BEST]))
     return False
 
@@ -57,15 +57,6 @@ def _passes(task: Task) -> Iterator[int]:
         if number and (task.over or (task.is_stale and not task.request.fixed_work)):
             return
         yield number
-
-
-def _part(landscape: Landscape, bits: Bits, members: Numbers) -> Qubo:
-    """The QUBO over some variables, with the others held at their bits."""
-    matrix, others = landscape.qubo.matrix, bits.astype(float)
-    others[members] = 0
-    part = matrix[members][:, members].tolil()
-    part.setdiag(part.diagonal() + (matrix @ others + others @ matrix)[members])
-    return Qubo(part, maximize=landscape.qubo.maximize)
 
 
 def _completed(task: Task, bits: Bits, members: Numbers, part: Bits) -> Bits:

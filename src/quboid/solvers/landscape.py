@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from quboid.model.qubo import Qubo
 from quboid.model.units import common_unit
@@ -109,6 +110,15 @@ class Landscape:
         if self.rows.linear.dtype == np.float64:
             descending = self.walker_at(descending.best)
         return descending.best, float(descending.energies[walker.BEST])
+
+    def part(self, bits: Bits, members: Numbers) -> Qubo:
+        """The energy to minimise over some variables, with the others held at their bits. It lacks the offset."""
+        rows, others = self.rows, bits.astype(float)
+        others[members] = 0
+        entries = rows.weights, rows.neighbours.view(np.int32), rows.starts.view(np.int32)
+        theirs = sparse.csr_array(entries, shape=(self.size, self.size))[members]
+        linear = sparse.diags_array(rows.linear[members] + theirs @ others)
+        return Qubo((theirs[:, members] / 2 + linear) * abs(self.unit))
 
     def random_bits(self, random: np.random.Generator) -> Bits:
         return (random.random(self.size) < 0.5).view(np.uint8)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from quboid.compiler.compiled import Compiled
 from quboid.model.polynomials import Indices
 from quboid.model.qubo import Qubo
@@ -14,6 +16,7 @@ from quboid.rating.measures import Tally
 from quboid.rating.qubo.decoding import Cuts, ScaleDecoder
 from quboid.solvers.anneal import anneal
 from quboid.solvers.control import Control
+from quboid.solvers.kernels.walker import Bits
 from quboid.solvers.landscape import Landscape
 from quboid.solvers.samplers import by_sampler
 from quboid.solvers.task import Request, Task
@@ -59,15 +62,19 @@ class Harvest:
     source: tuple[Compiled, ScaleDecoder] | None = None
     _landscape: Landscape | None = field(default=None, repr=False)
 
-    def sample(self, compiled: Compiled, grades: Indices | None = None, **work: Any) -> list[Cuts | None]:
-        """The cuts of each distinct sample, valid or not; None where it is no scale at all."""
+    def sample(
+        self, compiled: Compiled, grades: Indices | None = None, free: Indices | None = None, **work: Any
+    ) -> list[Cuts | None]:
+        """The cuts of each distinct sample, valid or not; None where it is no scale at all.
+
+        With `free`, only those bits are sampled, and the others stay as they are in the start.
+        """
         if self._landscape is None or self._landscape.qubo is not compiled.qubo:
             self._landscape = Landscape(compiled.qubo)
         self.rounds += 1
         request = replace(self.request, **work, seed=self.request.seed * 100_003 + self.rounds, samples=10_000)
-        task, decoder = Task(self._landscape, request, self.control.silent()), replace(self.decoder, grades=grades)
-        (by_sampler if request.sampler else anneal)(task)
-        states, counts = task.results()
+        states, counts = self._states(self._landscape, request, free)
+        decoder = replace(self.decoder, grades=grades)
         found, before = [decoder.cuts(bits) for bits in states], self.rank
         for cuts, times in zip(found, counts.tolist(), strict=True):
             self.samples += times
@@ -79,6 +86,16 @@ class Harvest:
     def is_over(self, rounds: int) -> bool:
         planned = self.request.rounds or (ROUNDS_FOR_A_SAMPLER if self.request.sampler else math.inf)
         return self.control.over or rounds >= planned
+
+    def _states(self, landscape: Landscape, request: Request, free: Indices | None) -> tuple[Bits, Indices]:
+        if free is None or request.start is None:
+            (by_sampler if request.sampler else anneal)(task := Task(landscape, request, self.control.silent()))
+            return task.results()
+        part = Landscape(landscape.part(request.start, free))
+        found, counts = self._states(part, replace(request, start=request.start[free]), None)
+        states = np.tile(request.start, (len(found), 1))
+        states[:, free] = found
+        return states, counts
 
     def _keeps(self, cuts: Cuts) -> bool:
         tallies, name = self.decoder.book.tallies(cuts), self.decoder.objective

@@ -60,7 +60,7 @@ class Weights:
             return cls(4 * (n * m) ** 2, 5 * n * m, 75 * n * m, 75 * n * m, 12 * d, 3 * n / m, 1.5 * n / m, 1.5 * n / m)
         # In units of the sampling temperature. A row that is in two neighbouring grades costs only 2, so a cut moves
         # by single flips, while any other fault in the staircase costs 40. The soft terms let sizes wander by a tenth.
-        wander = max(n / m / 10, float(book.counts.max()))
+        wander = max(n / m / 10, math.sqrt(n / m * book.counts.max() / 24))  # a heavy row must still move
         unique, step = (82, 40.0) if logic == "global" else (40, 1 / m)
         return cls(unique, 100, 40, step, 1 / (wander * d), n**2 / (8 * wander**2), 1e-3 / wander**2, 1e-3 / wander**2)
 
