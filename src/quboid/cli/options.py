@@ -108,9 +108,9 @@ def is_lp(path: str) -> bool:
 def executor(scheduler: str | None) -> AbstractContextManager[Executor | None]:
     if scheduler is None:
         return nullcontext()
-    from quboid.bridges import dask
+    from quboid.bridges.dask import executor as connected
 
-    return dask.executor(scheduler)
+    return connected(scheduler)
 
 
 def limit_threads(threads: int | None) -> None:

@@ -6,7 +6,6 @@ reads start from a staircase: first the even split, and then the sample that is 
 
 from functools import cache, partial
 from itertools import count, pairwise
-from typing import Any
 
 import numpy as np
 
@@ -28,7 +27,10 @@ def climb(harvest: Harvest, staircase: Staircase, by_cost: bool) -> None:
     faults_of, is_whole = cache(partial(_faults, staircase)), by_cost or harvest.request.sampler
     centre, urgency, improved_in = _even_split(staircase), np.ones(grades + 1), 0
     for number in count():
-        before, warmth = harvest.rank, (staircase.weights.stay / 25 or 1) * 10 ** random.uniform(-0.5, 0.2 + 0.8 * by_cost)
+        before, warmth = (
+            harvest.rank,
+            (staircase.weights.stay / 25 or 1) * 10 ** random.uniform(-0.5, 0.2 + 0.8 * by_cost),
+        )
         found = harvest.sample(
             compiled,
             free=None if is_whole else _near_cuts(staircase, centre, faults_of(centre)[: grades - 1], random),
@@ -63,9 +65,12 @@ def _near_cuts(staircase: Staircase, cuts: Cuts, faults: list[float], random: np
     rows, grades = len(staircase.book.scores), staircase.rules.grades
     numbers, chances, free = np.arange(rows * grades).reshape(rows, grades), np.sign(faults) + 0.1, []
     moving = random.choice(MOVING_CUTS)
-    first = min(max(random.choice(len(cuts), p=chances / chances.sum()) - random.integers(-1, moving + 1), 1 - moving), len(cuts) - 1)
+    first = min(
+        max(random.choice(len(cuts), p=chances / chances.sum()) - random.integers(-1, moving + 1), 1 - moving),
+        len(cuts) - 1,
+    )
     for place in range(max(first, 0), min(first + moving, len(cuts))):
-        reach = random.integers(1, 2 + rows / grades * 10 ** random.uniform(-1, 0))
+        reach = random.integers(1, 2 + int(rows / grades * 10 ** random.uniform(-1, 0)))
         window = numbers[max(1, cuts[place] - reach) : min(cuts[place] + reach, rows - 1), place : place + 2]
         free += window.ravel()[:: random.choice([1, -1])].tolist()
     return np.array(list(dict.fromkeys(free)), int)
