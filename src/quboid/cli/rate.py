@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from quboid.rating.scale import Scale
     from quboid.rating.validation import Validation
 
+NOT_JSON = ".csv", ".tsv", ".parquet", ".sql", ".html", ".xls", ".xlsb", ".xlsm", ".ods"
+
 
 def rate(
     book: Annotated[
@@ -72,7 +74,7 @@ def rate(
 ) -> None:
     """Cut scored borrowers into the best rating scale that the rules allow."""
     source = options.source(book, demo, f"Synthetic book (seed {seed})", "BOOK")
-    if out and plain_suffix(out) in (".csv", ".tsv", ".parquet", ".sql", ".html"):
+    if out and plain_suffix(out) in NOT_JSON:
         raise InputError(f"{out}: --out writes JSON or .xlsx; see also --sql, --report and `quboid grade`")
     check_outputs([out, report, sql, export_qubo], [book])
     settings = loans.rules(
@@ -132,7 +134,7 @@ def rate(
     if workbook:
         from quboid.formats.workbooks import write_validation
 
-        write_validation(workbook, own)
+        write_validation(workbook, own, scale)
     if report:
         from quboid.reports.html.rating import scale_page
 

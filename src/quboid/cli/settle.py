@@ -1,5 +1,6 @@
 """`quboid settle`"""
 
+import re
 from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -56,7 +57,7 @@ def settle(
     from quboid.settlement.demo import synthetic_day
 
     check_table_suffix(out)
-    usual = _usual_account(floor, cap)
+    usual = _usual_account(floor, cap, decimal)
     settings: dict[str, Any] = {
         "solver": solver,
         "formulation": formulation or "joint",
@@ -90,13 +91,14 @@ def settle(
         raise typer.Exit(output.INTERRUPTED)
 
 
-def _usual_account(floor: str | None, cap: str | None) -> "Account | None":
+def _usual_account(floor: str | None, cap: str | None, decimal: str | None) -> "Account | None":
     from quboid.settlement.ledger import Account
     from quboid.settlement.money import exact
 
     def money(text: str, flag: str) -> Decimal:
         try:
-            return exact(text)
+            is_continental = decimal == "," and re.fullmatch(r"[-+]?[0-9]+(\.[0-9]{3})*(,[0-9]+)?", text)
+            return exact(text.replace(".", "").replace(",", ".") if is_continental else text)
         except ValueError as error:
             raise InputError(f"{flag}: {text!r} {error}; write it like -1500 or 2500.50") from None
 

@@ -1,6 +1,7 @@
 """`quboid validate`"""
 
 import re
+import warnings
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING, Annotated
@@ -97,6 +98,7 @@ def validate(
         )
     for message in loaded.notes:
         output.note(message)
+    warnings.filterwarnings("ignore", "the scale's rule about")  # the reader has said so
     started = perf_counter()
     checked = validation.validate(
         scale,

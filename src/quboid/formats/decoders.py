@@ -36,7 +36,8 @@ def saved_decoder(decoder: Decoder) -> dict[str, Any]:
 
 def opened_decoder(saved: dict[str, Any], bits: int) -> Decoder:
     """Raises what damaged content happens to raise; the caller names the file."""
-    names, constraints = tuple(map(saved_name, saved["names"])), tuple(saved["constraints"])
+    names: Any = tuple(map(saved_name, saved["names"]))
+    constraints: Any = tuple(map(saved_name, saved["constraints"]))
     size, count = len(names), len(constraints)
     lower, step, steps = (np.array(saved[key], float).reshape(size) for key in GRID)
     low, high, prices = (

@@ -29,6 +29,7 @@ def read_ledger(
         places["id"] = place
         columns.append(records.texts(table, place))
     kept = table.sound_rows(columns, drop=drop)
+    _check_one_currency(table)
     rows = kept.arg_true()
     debtors, creditors, amounts, *ids = (column.values.filter(kept).to_list() for column in columns)
     known, notes = _accounts(read_table(accounts, ["party", *Account._fields], hints)) if accounts else ({}, [])
@@ -44,13 +45,25 @@ def read_ledger(
         lambda party: known.get(str(party), usual),
         place_of,
     )
-    if accounts and (strangers := sum(party not in known for party in ledger.parties)):
-        notes.append(f"{strangers:,} parties have no account, and got the floor and the cap of the options")
+    if accounts and (strangers := [str(party) for party in ledger.parties if party not in known]):
+        count = "1 party has" if len(strangers) == 1 else f"{len(strangers):,} parties have"
+        notes.append(f"{count} no account, and got --floor and --cap; the first is {strangers[0]!r}")
+        spare = {name.casefold(): name for name in known.keys() - set(ledger.parties)}
+        if near := next((name for name in strangers if name.casefold() in spare), None):
+            notes.append(f"names stay as typed, so the account {spare[near.casefold()]!r} is not that of {near!r}")
     return ledger, table.notes + notes
+
+
+def _check_one_currency(table: Table) -> None:
+    if (place := records.find_any(table, ("currency", "ccy"))) is not None:
+        codes = table.text(place).str.to_uppercase()
+        if len(firsts := (codes.is_first_distinct() & codes.is_not_null()).arg_true()) > 1:
+            raise InputError(table.describe(firsts[1], place, "is a second currency; settle one at a time"))
 
 
 def _accounts(table: Table) -> tuple[dict[str, Account], list[str]]:
     parties, floor, cap = records.keys(table, table.require("party")), table.require("floor"), table.require("cap")
+    records.check_unused(table, [(name,) for name in ("party", *Account._fields)])
     places = floor, cap, table.find("actual_balance"), table.find("receivable_balance")
     columns = [
         [None] * len(parties) if place is None else _money(table, place, optional=place != floor) for place in places

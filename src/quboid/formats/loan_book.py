@@ -82,6 +82,8 @@ def read_loan_book(
     scores, defaults, *others = (column.values.filter(kept).alias(table.names[column.place]) for column in columns)
     found = dict(zip(labels, others, strict=True))
     by_segment = pl.DataFrame({found[name].name: found[name] for name in segments if name in found})
+    for column in (own for own in others if own.str.to_lowercase().n_unique() < own.n_unique()):
+        table.notes.append(f"some values of {column.name!r} differ only in their letter case, and are kept apart")
     if 2 * defaults.sum() > len(defaults):
         table.notes.append(f"most rows of {defaults.name!r} are defaults; if it marks good loans, give --default-value")
     return LoanBook(scores, defaults, len(kept) - len(scores), table.notes, found.get(period or ""), by_segment)

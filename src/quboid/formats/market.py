@@ -1,5 +1,6 @@
 """Prices, assets, covariances, groups and views, from tables."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -38,6 +39,8 @@ class MarketReader:
     def prices(self, path: FilePath, date_format: str | None, drop: bool) -> None:
         table = self.table(path, DATE)
         date = records.find_any(table, DATE) or 0
+        if re.search(r"[0-9]{4}|[0-9][-/.][0-9]", table.names[date]):
+            raise InputError(f"{table.source}: begins with {table.names[date]!r}; put a row of asset names above it")
         dates, (names, columns) = read_dates(table, date, date_format), _number_columns(table, date)
         records.values(table, dates)
         if len(repeats := (~dates.values.is_first_distinct()).arg_true()):
@@ -59,6 +62,7 @@ class MarketReader:
             "min_weight": MIN,
             "max_weight": MAX,
         }
+        records.check_unused(table, [ASSET, ("group",), *columns.values()])
         for key, spellings in columns.items():
             place = records.find_any(table, spellings)
             if place is not None and table.text(place).count():
@@ -79,6 +83,7 @@ class MarketReader:
 
     def groups(self, path: FilePath) -> None:
         table = self.table(path, ("group",), MIN, MAX)
+        records.check_unused(table, [("group",), MIN, MAX])
         names, places = (
             records.keys(table, table.require("group")),
             [records.find_any(table, own) for own in (MIN, MAX)],
@@ -92,12 +97,7 @@ class MarketReader:
         table = self.table(path, ASSET, RETURN, ("versus", "confidence"))
         assets = records.values(table, records.texts(table, records.require_any(table, ASSET)))
         returns = records.values(table, read_numbers(table, records.require_any(table, RETURN)))
-        if unknown := [
-            name
-            for place, name in enumerate(table.names)
-            if name and place not in map(table.find, (*ASSET, *RETURN, "versus", "confidence"))
-        ]:
-            self.notes.append(f"{table.source}: the column {unknown[0]!r} is not used; a relative view needs 'versus'")
+        records.check_unused(table, [ASSET, RETURN, ("versus",), ("confidence",)])
         versus, confidence, nothing = table.find("versus"), table.find("confidence"), [None] * len(assets)
         others = nothing if versus is None else table.text(versus).to_list()
         trusts = (
@@ -112,9 +112,13 @@ class MarketReader:
 def _number_columns(table: Table, key: int) -> tuple[list[str], list[Column]]:
     """Every column but the key. Plain numbers are read all at once, since there may be thousands of columns."""
     cells = table.cells.collect()
-    places = [place for place, name in enumerate(table.names) if place != key and (name or cells[:, place].count())]
+    places = [
+        place for place, name in enumerate(table.names) if place != key and (name or _holds_data(cells[:, place]))
+    ]
     names = [table.names[place] for place in places]
-    if "" in names or len(set(names)) < len(names):
+    if "" in names:
+        raise InputError(f"{table.source}: column {places[names.index('')] + 1} has no name")
+    if len(set(names)) < len(names):
         raise InputError(f"{table.source}: every column needs a name of its own; {table.listing()}")
     is_plain = cells.select(pl.all().str.contains(PLAIN).all(ignore_nulls=False)).row(0)
     trusted, sound = (
@@ -127,3 +131,9 @@ def _number_columns(table: Table, key: int) -> tuple[list[str], list[Column]]:
         else read_numbers(table, place)
         for place in places
     ]
+
+
+def _holds_data(column: pl.Series) -> bool:
+    """Not if it is empty, or only numbers the rows as pandas and R do."""
+    counting = ([str(first + row) for row in range(len(column))] for first in (0, 1))
+    return bool(column.count()) and column.to_list() not in counting

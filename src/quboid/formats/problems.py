@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from quboid.compiler.compiled import Decoder
 from quboid.errors import InputError, check_choice, check_whole
 from quboid.files import FilePath, plain_suffix, write_bytes
@@ -49,6 +51,7 @@ def read(path: FilePath, format: str | None = None, instance: int = 1) -> Qubo |
     return read_noting(path, format, instance)[0]
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is then refused as not finite
 def read_noting(path: FilePath, format: str | None, instance: int) -> tuple[Qubo | Model, list[str]]:
     if format is not None:
         check_choice("the format", format, READERS)
@@ -66,8 +69,14 @@ def read_noting(path: FilePath, format: str | None, instance: int) -> tuple[Qubo
 def write(problem: Any, path: FilePath) -> None:
     """Write a model as LP, or a QUBO in qbsolv's format; `.gz` is gzipped.
 
-    A compiled model carries its decoder, and so does any result's `sampling`.
+    A compiled model carries its decoder, and so does any result's `sampling`. A settlement, a portfolio, a validation
+    or a comparison is written as tables: `.csv`, `.tsv`, `.xlsx` or `.parquet`.
     """
+    from quboid.formats.workbooks import WRITERS  # by name, so that no job has to be loaded
+
+    if write_tables := WRITERS.get(type(problem).__name__):
+        write_tables(path, problem)
+        return
     format = "lp" if isinstance(problem, Model) else "qubo"
     if SUFFIXES.get(plain_suffix(path), format) != format:
         raise InputError(f"{path}: a model is written as .lp, and a QUBO as .qubo")
@@ -80,7 +89,7 @@ def write(problem: Any, path: FilePath) -> None:
     elif decoder is not None:
         write_bytes(path, qubo_bytes(problem.qubo, rating=decoder.to_dict()))
     else:
-        raise InputError(f"write takes a Qubo, a Model or a compiled model, not {type(problem).__name__}")
+        raise InputError(f"write takes a Qubo, a Model, a compiled model or a result, not {type(problem).__name__}")
 
 
 def _evident_format(path: FilePath, text: Text) -> str:

@@ -1,6 +1,6 @@
 """Each job's result as tables of plain values. A workbook takes them all, and any other format the first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -9,19 +9,27 @@ from quboid.formats.tables.writer import Sheet, write_sheets
 
 if TYPE_CHECKING:
     from quboid.portfolio.result import Portfolio
+    from quboid.rating.scale import Scale
     from quboid.rating.validation import Validation
     from quboid.settlement.result import Settlement
     from quboid.solvers.models.comparison import Comparison
 
 
-def write_validation(path: FilePath, checked: "Validation") -> None:
+def write_validation(path: FilePath, checked: "Validation", scale: "Scale | None" = None) -> None:
+    """With the `scale`, also its hold-out and its bootstrap."""
+    sheets = list(_validation_sheets(checked))
+    if scale and scale.holdout:
+        sheets += [own._replace(title=f"Hold-out {own.title.lower()}") for own in _validation_sheets(scale.holdout)]
+    if scale and scale.stability and scale.stability.cuts:
+        sheets.append(_of_records("Bootstrap", (cut._asdict() for cut in scale.stability.cuts)))
+    write_sheets(path, sheets)
+
+
+def _validation_sheets(checked: "Validation") -> Iterator[Sheet]:
     figures = [(name, value) for name, value in checked.to_dict().items() if isinstance(value, float)]
-    verdicts = (own._asdict() | {"faults": "; ".join(own.faults)[:30_000]} for own in checked.verdicts)
-    sheets = [
-        _of_records("Grades", map(asdict, checked.grades)),
-        _of_records("Rules", verdicts),
-        Sheet.of_rows("Figures", ("figure", "value"), figures),
-    ]
+    yield _of_records("Grades", map(asdict, checked.grades))
+    yield _of_records("Rules", (own._asdict() | {"faults": "; ".join(own.faults[:100])} for own in checked.verdicts))
+    yield Sheet.of_rows("Figures", ("figure", "value"), figures)
     for title, columns in (("Periods", [checked.graded.period]), ("Segments", checked.graded.segments)):
         rows = [
             (column.name, level, number, *tally, float(tally.rate) if tally.size else None)
@@ -29,10 +37,8 @@ def write_validation(path: FilePath, checked: "Validation") -> None:
             for number, grade in enumerate(column.tallies, 1)
             for level, tally in zip(column.levels, grade, strict=True)
         ]
-        sheets += [
-            Sheet.of_rows(title, ("column", "level", "grade", "count", "defaults", "default_rate"), rows)
-        ] * bool(rows)
-    write_sheets(path, sheets)
+        if rows:
+            yield Sheet.of_rows(title, ("column", "level", "grade", "count", "defaults", "default_rate"), rows)
 
 
 def write_settlement(path: FilePath, settlement: "Settlement") -> None:
@@ -57,6 +63,14 @@ def write_portfolio(path: FilePath, portfolio: "Portfolio") -> None:
 
 def write_comparison(path: FilePath, comparison: "Comparison") -> None:
     write_sheets(path, [_of_records("Encodings", map(asdict, comparison.trials))])
+
+
+WRITERS: dict[str, Callable[[FilePath, Any], None]] = {
+    "Validation": write_validation,
+    "Settlement": write_settlement,
+    "Portfolio": write_portfolio,
+    "Comparison": write_comparison,
+}
 
 
 def _of_records(title: str, records: Iterable[dict[str, Any]]) -> Sheet:

@@ -22,6 +22,8 @@ from quboid.portfolio.result import Portfolio
 from quboid.progress import Clock, Listener, checked_time_limit, ignore
 from quboid.solvers.control import Control
 
+MOST_POINTS = 10_000
+
 
 def allocate(
     expected_returns: Any = None,
@@ -105,8 +107,10 @@ def allocate(
         ("threads", threads, 1),
     ):
         check_whole(name, value, least)
-    if bits > MOST_BITS or frontier > 10_000 or not 0 < (periods_per_year or 1) < math.inf:
-        raise InputError(f"bits go up to {MOST_BITS}, a frontier up to 10,000 points, and periods are above 0")
+    if bits > MOST_BITS or frontier > MOST_POINTS:
+        raise InputError(f"a weight has up to {MOST_BITS} bits, and a frontier up to {MOST_POINTS:,} points")
+    if periods_per_year is not None and not labelled.finite(periods_per_year, "the periods in a year") > 0:
+        raise InputError(f"the periods in a year must be above 0, not {periods_per_year}")
     if (sampler is not None or rounds or risk != "linearized") and solver != "qubo":
         raise InputError("the treatment of risk, the sampler and the rounds belong to the solver qubo")
     estimated = None if prices is None else Prices.of(prices).market(estimator, drop_missing, periods_per_year)
@@ -120,12 +124,14 @@ def allocate(
         market.assets, max_volatility, min_weight, max_weight, *grouping, limits, max_assets, min_position
     )
 
+    if estimated and covariance is None and mandate.max_volatility > 2:
+        market = replace(market, notes=(*market.notes, f"the cap is {mandate.max_volatility:.0%} a year; 15% is 0.15"))
     cone, control = Cone(market, mandate), Control(Clock(checked_time_limit(time_limit)), threads, progress, executor)
     grid = Grid(market, mandate, bits) if solver in ("qubo", "search") else None
     try:
         with _announcing(progress) if grid else nullcontext(), control.catching_interrupts():
             if (found := routes.relaxed(cone)) is None:
-                raise of_the_relaxation(cone)
+                raise of_the_relaxation(cone, seed, control)
             if grid:
                 settings = {"seed": seed, "sampler": sampler, "rounds": rounds}
                 found = routes.on_the_grid(grid, solver, risk, settings, control)._replace(bound=found.bound)
@@ -142,7 +148,7 @@ def allocate(
         mandate=mandate,
         vector=weights,
         status="optimal" if found.proven else "feasible",
-        bound=float(market.returns @ weights) if found.proven else found.bound,
+        ceiling=float(market.returns @ weights) if found.proven else found.bound,
         risk_free=float(labelled.finite(risk_free, "the risk-free rate")),
         seconds=control.clock.elapsed,
         interrupted=control.interrupted,

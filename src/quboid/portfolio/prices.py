@@ -20,6 +20,7 @@ FREQUENCIES = (
     (85, 95, "quarterly", 4),
     (360, 370, "yearly", 1),
 )
+LARGEST_LEAP = 1e9
 LONGEST_PERIOD = 7  # times the usual; beyond it a return spans a hole in the data
 
 
@@ -60,6 +61,9 @@ class Prices(NamedTuple):
         """The mean and covariance of simple returns, both times the periods in a year."""
         dates, values = self._in_order(drop_missing)
         days = np.diff(dates) / np.timedelta64(1, "D")
+        if len(leaps := np.argwhere(np.abs(np.diff(np.log(values), axis=0)) > np.log(LARGEST_LEAP))):
+            day = dates[leaps[0, 0] + 1].astype("datetime64[D]")
+            raise InputError(f"the price of {self.assets[leaps[0, 1]]!r} changes more than a billionfold on {day}")
         returns = values[1:] / values[:-1] - 1
         usable = ~np.isnan(returns).any(1) & (days <= LONGEST_PERIOD * max(np.median(days), 1))
         if usable.sum() < 2:

@@ -12,11 +12,14 @@ from quboid.model.polynomials import Floats
 from quboid.portfolio.checker import volatility
 from quboid.portfolio.cone import Cone
 from quboid.portfolio.mandate import Mandate
+from quboid.portfolio.selection import Selection
+from quboid.progress import Clock
+from quboid.solvers.control import Control
 
-BOUNDS = "min_weight", "max_weight"
+BOUNDS, POSITIONS = ("min_weight", "max_weight"), ("max_assets", "min_position")
 
 
-def of_the_relaxation(cone: Cone) -> InfeasibleError:
+def of_the_relaxation(cone: Cone, seed: int, control: Control) -> InfeasibleError:
     mandate, assets = cone.mandate, cone.market.assets
     if len(crossed := np.flatnonzero(mandate.lower > mandate.upper)):
         return InfeasibleError(f"The least weight of {assets[crossed[0]]!r} is above its largest.", conflict=BOUNDS)
@@ -30,11 +33,34 @@ def of_the_relaxation(cone: Cone) -> InfeasibleError:
         listed = " together with ".join(words.get(name, name) for name in kept)
         return InfeasibleError(f"No fully invested portfolio meets {listed}.", conflict=kept)
     lowest = volatility(cone.market, safest(cone))
+    if mandate.is_discrete:
+        reason = f"The limits allow no volatility under {lowest:.6g}, and the cap is {mandate.max_volatility:g}."
+        return with_lowest_found(InfeasibleError(reason, conflict=["max_volatility"]), cone, lowest, seed, control)
     reason = f"The lowest volatility that the limits allow is {lowest:.6g}, and the cap is {mandate.max_volatility:g}."
-    suggestions = (
-        [] if mandate.is_discrete else [Suggestion({"max_volatility": rounded_up(lowest)}, "just above the lowest")]
-    )
-    return InfeasibleError(reason, conflict=["max_volatility"], suggestions=suggestions)
+    suggestion = Suggestion({"max_volatility": rounded_up(lowest)}, "just above the lowest")
+    return InfeasibleError(reason, conflict=["max_volatility"], suggestions=[suggestion])
+
+
+def of_the_positions(cone: Cone, is_proven: bool, seed: int, control: Control) -> InfeasibleError:
+    if is_proven:
+        reason = "No portfolio with so few or so large positions meets the cap and the limits."
+        refusal = InfeasibleError(reason, conflict=[name for name in POSITIONS if getattr(cone.mandate, name)])
+    else:
+        refusal = InfeasibleError("No portfolio was found in time, but one may exist.", status="unknown")
+    refusal = with_lowest_found(refusal, cone, cone.mandate.max_volatility, seed, control)
+    refusal.conflict = ("max_volatility",) * bool(is_proven and refusal.suggestions) + refusal.conflict
+    return refusal
+
+
+def with_lowest_found(
+    refusal: InfeasibleError, cone: Cone, too_low: float, seed: int, control: Control
+) -> InfeasibleError:
+    """`too_low` sets the scale of the search for the safest portfolio with such positions."""
+    aim = Cone(cone.market, replace(cone.mandate, max_volatility=max(too_low, 1e-9)))
+    if lowest := Selection(aim, control.silent(Clock(1.0)), lowest_risk=True).lowest_volatility(seed):
+        refusal.reason += f" The lowest volatility found within the limits on positions is {lowest:.6g}."
+        refusal.suggestions = (Suggestion({"max_volatility": rounded_up(lowest)}, "just above the lowest found"),)
+    return refusal
 
 
 def safest(cone: Cone) -> Floats:

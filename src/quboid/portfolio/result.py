@@ -33,7 +33,8 @@ class Portfolio:
     mandate: Mandate = field(repr=False)
     vector: Floats = field(repr=False)
     status: Literal["optimal", "feasible"]
-    bound: float | None
+    ceiling: float | None
+    """No fully invested portfolio within the limits returns more."""
     """No portfolio off the grid returns more. One on a grid may, by its step of leeway in the budget."""
     risk_free: float = 0.0
     seconds: float = 0.0
@@ -63,9 +64,14 @@ class Portfolio:
         return (self.expected_return - self.risk_free) / self.volatility if self.volatility > 1e-12 else None
 
     @property
+    def bound(self) -> float | None:
+        """None where a grid's budget, which may be a step over, has let the return pass the ceiling."""
+        return None if self.grid_step and self.ceiling is not None and self.ceiling < self.objective else self.ceiling
+
+    @property
     def gap(self) -> float | None:
-        """As a share of the bound."""
-        return (self.bound - self.expected_return) / abs(self.bound) if self.bound else None
+        """As a share of the ceiling."""
+        return (self.ceiling - self.expected_return) / abs(self.ceiling) if self.ceiling else None
 
     @property
     def risk_contributions(self) -> dict[Hashable, float]:

@@ -12,11 +12,10 @@ from quboid.parallel import spread
 from quboid.portfolio.checker import violations, volatility
 from quboid.portfolio.cone import Cone
 from quboid.portfolio.grid import Grid
-from quboid.portfolio.refusal import rounded_up, safest
+from quboid.portfolio.refusal import of_the_positions, safest
 from quboid.portfolio.result import FrontierPoint
 from quboid.portfolio.scip import by_scip
 from quboid.portfolio.selection import Selection
-from quboid.progress import Clock
 from quboid.solvers.control import Control
 
 MOST_QUARTIC_BITS = 40
@@ -39,7 +38,7 @@ def relaxed(cone: Cone) -> Found | None:
 
 
 def selected(cone: Cone, relaxation: Found, with_scip: bool, seed: int, control: Control) -> Found:
-    selection, mandate = Selection(cone, control), cone.mandate
+    selection = Selection(cone, control)
     if with_scip:
         by_scip(selection, seed)
     else:
@@ -48,22 +47,7 @@ def selected(cone: Cone, relaxation: Found, with_scip: bool, seed: int, control:
         return Found(selection.weights, min(selection.bound, relaxation.bound or math.inf), selection.is_proven)
     if control.interrupted:
         raise KeyboardInterrupt
-    limits = [name for name in ("max_assets", "min_position") if getattr(mandate, name)]
-    # Aim at no risk at all, and see how near a portfolio with these limits comes.
-    nearest = Selection(
-        Cone(cone.market, replace(mandate, max_volatility=mandate.max_volatility / 2)), control.silent(Clock(1.0))
-    )
-    lowest = nearest.lowest_volatility(seed)
-    reason = "No portfolio with so few or so large positions meets the cap and the limits."
-    reason = reason if selection.is_proven else "No portfolio was found in time, but one may exist."
-    raise InfeasibleError(
-        reason + (f" The lowest volatility found with such positions is {lowest:.6g}." if lowest else ""),
-        status="infeasible" if selection.is_proven else "unknown",
-        conflict=["max_volatility"] * bool(lowest) + limits if selection.is_proven else (),
-        suggestions=[Suggestion({"max_volatility": rounded_up(lowest)}, "just above the lowest found")]
-        if lowest
-        else (),
-    )
+    raise of_the_positions(cone, selection.is_proven, seed, control)
 
 
 def on_the_grid(grid: Grid, solver: str, risk: Any, settings: dict[str, Any], control: Control) -> Found:
@@ -94,12 +78,12 @@ def on_the_grid(grid: Grid, solver: str, risk: Any, settings: dict[str, Any], co
             return Found(zoom.best, None, sampling=sampling)
     if control.interrupted:
         raise KeyboardInterrupt
-    suggestions = (
-        [] if grid.mandate.is_discrete else [Suggestion({"solver": "exact"}, "there is a portfolio off the grid")]
-    )
-    refusal = InfeasibleError(
-        f"No valid portfolio was found on the grid of {grid.bits} bits.", status="unknown", suggestions=suggestions
-    )
+    reason, suggestions = f"No valid portfolio was found on the grid of {grid.bits} bits.", []
+    if grid.mandate.is_discrete:
+        reason += " Limits on positions are hard for a grid; the solver auto takes them as they are."
+    else:
+        suggestions.append(Suggestion({"solver": "exact"}, "there is a portfolio off the grid"))
+    refusal = InfeasibleError(reason, status="unknown", suggestions=suggestions)
     refusal.sampling = sampling
     raise refusal
 

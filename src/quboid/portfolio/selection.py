@@ -28,6 +28,8 @@ SWAPS_TRIED = 25
 class Selection:
     cone: Cone
     control: Control
+    lowest_risk: bool = False
+    """Whether the swaps seek that, and ignore the return and the cap."""
     weights: Floats | None = None
     value: float = -math.inf
     bound: float = math.inf
@@ -56,7 +58,7 @@ class Selection:
                 mandate.upper[members],
             )
             fits = lower.sum() <= 1 + 1e-12 and upper.sum() >= 1 - 1e-12 and (lower <= upper).all()
-            self._known[held] = point = self.cone.over(members, lower, upper, price=1e3) if fits else None
+            self._known[held] = point = self.cone.over(members, lower, upper, 1e3, self.lowest_risk) if fits else None
             if point:
                 self.offer(point.weights)
         return self._known[held]
@@ -69,10 +71,8 @@ class Selection:
     def swapping(self, random: np.random.Generator) -> Iterator[None]:
         """Climb from the relaxation's largest positions, then again and again from a shaken best set."""
         mandate = self.cone.mandate
-        relaxed, forced = (
-            self.cone.best(mandate.lower, mandate.upper),
-            frozenset(np.flatnonzero(mandate.lower).tolist()),
-        )
+        relaxed = self.cone.best(mandate.lower, mandate.upper, lowest_risk=self.lowest_risk)
+        forced = frozenset(np.flatnonzero(mandate.lower).tolist())
         if relaxed is None or len(forced) > mandate.most_held:
             return
         ranking = np.lexsort(
@@ -87,9 +87,8 @@ class Selection:
                     break
             else:
                 best = max(best, held, key=self.worth)
-                kept = [asset for asset in random.permutation(sorted(best)).tolist() if asset not in forced][
-                    random.integers(1, 5) :
-                ]
+                shuffled = [asset for asset in random.permutation(sorted(best)).tolist() if asset not in forced]
+                kept = shuffled[random.integers(1, 5) :]
                 newcomers = ranking[(random.random(9) ** 2 * min(len(ranking), 6 * mandate.most_held)).astype(int)]
                 held = frozenset(list(dict.fromkeys([*forced, *kept, *newcomers.tolist()]))[: mandate.most_held])
                 yield

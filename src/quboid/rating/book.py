@@ -127,6 +127,8 @@ class Book:
             for own in (saved.get("period"), *saved.get("segments", ()))
         )
         scores = np.array(saved["scores"], float).reshape(len(counts))
+        if not ((defaults >= 0) & (defaults <= counts) & (counts > 0) & np.isfinite(scores)).all():
+            raise ValueError("a score or a count is impossible")
         return cls(scores, counts, defaults, saved["high_scores"], period, tuple(filter(None, segments)))
 
     @property

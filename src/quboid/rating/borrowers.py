@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,19 +29,19 @@ class Labels(NamedTuple):
             raise InputError(f"{name} must be one column with a value for each of the {size:,} borrowers")
         distinct = dict.fromkeys(values)
         if missing := [value for value in distinct if value is None or str(value) in ("nan", "NaT", "<NA>")]:
+            row = next(row for row, value in enumerate(values) if value is missing[0])
+            raise InputError(f"{name}[{row}] is missing")
+        spellings = {value: re.sub(r"^([0-9]+)[.,]0$", r"\1", str(value)) for value in distinct}  # 2020.0 is 2020
+        if len(levels := sorted(set(spellings.values()), key=_natural_order)) > MAX_LEVELS:
             raise InputError(
-                f"{name}[{next(row for row, value in enumerate(values) if value is missing[0])}] is missing"
+                f"{name} has {len(levels):,} values, and the limit is {MAX_LEVELS}; group them, as in years"
             )
-        if len(distinct) > MAX_LEVELS:
-            raise InputError(
-                f"{name} has {len(distinct):,} different values, and the limit is {MAX_LEVELS}; group them, as in years"
-            )
-        levels = sorted(
-            set(map(str, distinct)),
-            key=lambda level: (re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), level), level),
-        )
-        places = {value: levels.index(str(value)) for value in distinct}
+        places = {value: levels.index(spelling) for value, spelling in spellings.items()}
         return cls(name, tuple(levels), np.fromiter(map(places.__getitem__, values), np.int64, size))
+
+
+def _natural_order(level: str) -> tuple[str, str]:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), level), level
 
 
 class Borrowers(NamedTuple):
@@ -54,6 +55,7 @@ class Borrowers(NamedTuple):
         """`segments` is one column, or a dict or frame of them."""
         values, flags = as_scores(scores), as_flags(defaults)
         _check_usable(values, flags)
+        _check_aligned(scores, defaults, period, segments)
         if segments is not None and not (isinstance(segments, Mapping) or hasattr(segments, "columns")):
             segments = {column_name(segments) or "segment": segments}
         names = () if segments is None else getattr(segments, "columns", segments)
@@ -130,3 +132,10 @@ def _check_usable(scores: NDArray[np.float64], flags: NDArray[np.bool_]) -> None
         raise InputError("the book has no borrowers")
     if len(scores) > MAX_BORROWERS:
         raise InputError(f"the book has {len(scores):,} borrowers; the limit is {MAX_BORROWERS:,}")
+
+
+def _check_aligned(*columns: Any) -> None:
+    """Rows are matched by position, which pandas users do not expect of columns that hold the same rows reordered."""
+    indexes = [column.index for column in columns if hasattr(getattr(column, "index", None), "equals")]
+    if any(not one.equals(other) and set(one) == set(other) for one, other in pairwise(indexes)):
+        raise InputError("the columns have the same index in different orders; sort them alike first")

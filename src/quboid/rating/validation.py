@@ -1,5 +1,6 @@
 """`quboid.validate`: a scale on any book. No cut is ever moved."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import pairwise
@@ -57,6 +58,8 @@ class Validation:
     concentration: float
     ecb_herfindahl: float
     confidence: float
+    unchecked: tuple[str, ...]
+    """The scale's period and segments that this book came without."""
     graded: Graded = field(repr=False)
     book: Book = field(repr=False)
 
@@ -78,7 +81,7 @@ class Validation:
 
     def to_dict(self) -> dict[str, Any]:
         keys = "passed", "cuts", "auc", "auc_error", "gini", "gini_error", "score_gini", "gini_lost", "stability_index"
-        return {key: getattr(self, key) for key in (*keys, "concentration", "ecb_herfindahl")} | {
+        return {key: getattr(self, key) for key in (*keys, "concentration", "ecb_herfindahl", "unchecked")} | {
             "high_scores": self.book.high_scores,
             "rules": asdict(self.rules),
             "verdicts": [verdict._asdict() for verdict in self.verdicts],
@@ -127,12 +130,15 @@ def validate(
         if high_scores not in (None, scale.high_scores):
             raise InputError(f"in this scale high scores are {scale.high_scores}")
         scale = replace(scale, rules=replace(scale.rules, **rules))
-        return of_scale(scale if pd_floor is None else replace(scale, pd_floor=floor), borrowers, seed, confidence)
+        checked = of_scale(scale if pd_floor is None else replace(scale, pd_floor=floor), borrowers, seed, confidence)
+        for name in checked.unchecked:
+            warnings.warn(f"the scale's rule about {name!r} is not checked; give that column too", stacklevel=2)
+        return checked
     cuts = as_scores(scale, "cuts")
     if not len(cuts) or not ((np.diff(cuts) > 0).all() or (np.diff(cuts) < 0).all()):
         raise InputError("the cuts must be one or more numbers, all different and in order")
-    if high_scores is None:
-        borrowers.check_has_risk()
+    if high_scores is None and (borrowers.flags.all() or not borrowers.flags.any()):
+        raise InputError("this book's defaults cannot tell what high scores mean; give --high-scores safe or risky")
     book, rising = Book.of_borrowers(borrowers, high_scores), tuple(sorted(cuts.tolist()))
     return _validated(book, rising, Rules(len(cuts) + 1, **rules), floor, confidence, seed)
 
@@ -188,6 +194,12 @@ def _validated(
         concentration=float(measures.concentration(tallies)),
         ecb_herfindahl=statistics.ecb_herfindahl(tallies),
         confidence=confidence,
+        unchecked=_unchecked(scale, book) if scale else (),
         graded=graded,
         book=book,
     )
+
+
+def _unchecked(scale: Scale, book: Book) -> tuple[str, ...]:
+    period = [scale.period.name] if scale.period and not book.period else []
+    return (*period, *(column.name for column in scale.segments if not book.segments))

@@ -28,9 +28,10 @@ def summary(portfolio: Portfolio, source: str) -> Iterator[str]:
     ratio = "" if sharpe is None else f" Sharpe ratio {sharpe:.3f}, over a risk-free rate of {portfolio.risk_free:.2%}."
     yield f"{source}: {held:,} of {len(portfolio.vector):,} assets held, solved in {portfolio.seconds:.2f} s.{ratio}"
     yield from (f"{note[0].upper()}{note[1:]}." for note in portfolio.market.notes)
-    if portfolio.status != "optimal" and portfolio.bound and portfolio.gap is not None:
+    if portfolio.status != "optimal" and portfolio.ceiling and portfolio.gap is not None:
         yardstick = "The cone solver's return" if portfolio.grid_step else "The bound"
-        yield f"{yardstick} is {portfolio.bound:.4%}, so the gap is {portfolio.gap:.3%}."
+        yield f"{yardstick} is {portfolio.ceiling:.4%}, so the gap is {portfolio.gap:.3%}."
+        yield from ["The grid's answer passes it only by missing the budget; try more --bits."] * (portfolio.gap < 0)
     if portfolio.grid_step and portfolio.rounding_error:
         yield f"The grid's step is {portfolio.grid_step:.3g}, and the weights add up to {portfolio.vector.sum():.8f}."
         yield "Rounding a weight errs by {:.3g} on average, with a standard deviation of {:.3g}.".format(

@@ -48,6 +48,7 @@ def faults(checked: Validation) -> Iterator[str]:
     yield from (f"{fault[0].upper()}{fault[1:]}." for fault in found[:MOST_FAULTS])
     if len(found) > MOST_FAULTS:
         yield f"And {len(found) - MOST_FAULTS} more; --json lists all."
+    yield from (f"The book has no {name!r}, so the scale's rule about it is not checked." for name in checked.unchecked)
     if low := [str(grade.grade) for grade in checked.grades if _is_too_low(grade)]:
         yield f"Warning: the Jeffreys test finds the PD too low in grade{'s' * (len(low) > 1)} {', '.join(low)}."
 

@@ -25,7 +25,7 @@ from quboid.solvers.restarts import restarts
 MOST_TO_ENUMERATE, STEPS_TO_ENUMERATE = 60, 2_000_000
 MOST_FOR_THE_WHOLE_PROGRAMME = 1500
 LARGE = 0.1  # of a window
-WIDEST_FOR_HIGHS = 1e7  # units of money, beyond which its tolerances can hide one
+WIDEST_FOR_HIGHS = 1e5  # units of money, beyond which its tolerances can hide one
 FIRST_SWEEPS = 100
 INVOICES_IN_A_BATCH, SECONDS_FOR_A_BATCH = 300, 2.0
 
@@ -85,7 +85,7 @@ def by_parts(network: Network, control: Control, seed: int, plain: bool) -> tupl
     record = Record(network.take(rest[np.argsort(network.debtors[rest], kind="stable")]), control, banked)
     if not control.over and plain:
         _whole_programme(record, control.clock)
-    elif not control.over:
+    if not control.over:  # also where HiGHS has ended on an answer that its tolerances let through
         with restarts(_restart, record.network, seed, control, record.offer):
             _together(record, seed)
     return network.numbers[chosen].tolist(), record

@@ -24,7 +24,7 @@ def read_dates(table: Table, place: int, format: str | None = None) -> Column:
     regular = [own for own in distinct if _is_regular(own)] if len(distinct) > 1 else list(distinct)
     if most and len(regular) != 1:
         first, second, *_ = distinct
-        row = int((first != second).arg_true()[0])
+        row = int(first.ne_missing(second).arg_true()[0])
         fault = f"could be {first[row]} or {second[row]}; give --date-format, such as %d/%m/%Y"
         raise InputError(table.describe(row, place, fault))
     dates = regular[0] if most else readings[0]

@@ -44,16 +44,19 @@ def header_row(rows: Sequence[Sequence[str | None]], expected: Collection[str]) 
     """Which row is the header, and how many of the expected names it has.
 
     It is the row with the most such names. Titles above a table are narrower than it, so the first row of full width
-    wins a tie. A row with numbers under a full row of words is data, even if a flag in it says `bad`.
+    wins a tie; its corner may be blank. A row with numbers under a full row of words is data, even if a flag in it
+    says `bad`.
     """
     keys = {key(name) for name in expected}
-    filled = [{key(cell) for cell in row if cell} - {""} for row in rows]
-    widths = Counter(len(cells) for cells in filled if cells)
-    usual_width = max(widths, key=lambda width: (widths[width], width), default=0)
+    filled = [[place for place, cell in enumerate(row) if cell and key(cell)] for row in rows]
+    shapes = Counter((len(places), places[0]) for places in filled if places)
+    usual_width, corner = max(shapes, key=lambda shape: (shapes[shape], shape[0]), default=(0, 0))
     ranks, header_seen = [], False
-    for row, cells in zip(rows, filled, strict=True):
+    for row, places in zip(rows, filled, strict=True):
         has_numbers = any(cell and NUMERIC.fullmatch(cell) for cell in row)
-        ranks.append((len(cells & keys) * (not (has_numbers and header_seen)), min(len(cells), usual_width)))
-        header_seen |= len(cells) >= usual_width and not has_numbers
+        matches = len({key(cell) for cell in row if cell} & keys) * (not (has_numbers and header_seen))
+        width = min(len(places) + (places[:1] == [corner + 1]), usual_width)
+        ranks.append((matches, width, len(places) >= usual_width and not has_numbers))
+        header_seen |= width == usual_width and not has_numbers
     best = max(range(len(rows)), key=ranks.__getitem__, default=0)
     return best, ranks[best][0] if ranks else 0

@@ -1,12 +1,24 @@
 """Small tables with named columns: a key for each row, and some numbers."""
 
+import re
+from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 import polars as pl
 
-from quboid.errors import InputError
+from quboid.errors import InputError, excerpt
 from quboid.formats.tables.numbers import read_numbers
 from quboid.formats.tables.table import Column, Table
+
+LOOKALIKES = {
+    "min": r"\b(min|minimum|lower|floor)(\b|_)",
+    "max": r"\b(max|maximum|upper|limit)(\b|_)",
+    "actual_balance": r"actual|^balance",
+    "receivable_balance": "receivable",
+    "versus": r"^(vs|against|relative)\b",
+    "confidence": "confiden",
+}
 
 
 def find_any(table: Table, names: tuple[str, ...]) -> int | None:
@@ -16,6 +28,17 @@ def find_any(table: Table, names: tuple[str, ...]) -> int | None:
 def require_any(table: Table, names: tuple[str, ...]) -> int:
     place = find_any(table, names)
     return table.require(names[0]) if place is None else place
+
+
+def check_unused(table: Table, columns: Iterable[tuple[str, ...]]) -> None:
+    """A limit under a name that is not known would be lost unseen. `columns` has the spellings of each known one."""
+    places = {names[0]: find_any(table, names) for names in columns}
+    unused = [name for place, name in enumerate(table.names) if name and place not in places.values()]
+    for name, absent in product(unused, (known for known, place in places.items() if place is None)):
+        if LOOKALIKES.get(absent) and re.search(LOOKALIKES[absent], name.casefold()):
+            raise InputError(f"{table.source}: if the column {name!r} is {absent!r}, call it that; if not, remove it")
+    if unused:
+        table.notes.append(f"{table.source}: not used: {', '.join(map(excerpt, unused[:10]))}")
 
 
 def texts(table: Table, place: int) -> Column:
