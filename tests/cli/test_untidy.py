@@ -1,5 +1,6 @@
 """Files and calls that could be misread without a word."""
 
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -94,10 +95,10 @@ def test_pandas_columns_in_different_orders_are_refused():
 
 
 def test_the_suggested_cap_works_under_limits_on_positions():
-    market = synthetic_market() | {"max_volatility": 0.01, "max_assets": 3}
+    market = synthetic_market() | {"max_volatility": 0.01, "max_assets": 4}
     with pytest.raises(qb.InfeasibleError) as refusal:
         qb.allocate(**market)
-    assert np.count_nonzero(qb.allocate(**market | refusal.value.suggestions[0].changes).vector) <= 3
+    assert np.count_nonzero(qb.allocate(**market | refusal.value.suggestions[0].changes).vector) <= 4
 
 
 def test_a_coarse_grid_never_shows_a_bound_under_its_objective():
@@ -108,3 +109,14 @@ def test_a_coarse_grid_never_shows_a_bound_under_its_objective():
 def test_results_are_written_from_python(tmp_path):
     qb.write(qb.settle(["A", "B"], ["B", "A"], [10, 9], floor=-1), tmp_path / "settled.csv")
     assert sorted(pl.read_csv(tmp_path / "settled.csv")["amount"]) == [9, 10]
+
+
+@pytest.mark.parametrize(
+    ("party", "encoding"), [("Nestlé", "cp1252"), ("Nestle\u0301", "utf-8"), ("Газпром нефть", "cp1251")]
+)
+def test_a_party_finds_its_account_however_that_is_saved(quboid, party, encoding):
+    name = unicodedata.normalize("NFC", party)
+    Path("i.csv").write_text(f"debtor,creditor,amount\n{name},B,1200\nB,{name},100\n", "utf-8")
+    Path("a.csv").write_text(f'party,floor,cap\n{party},"(1,100.50)",\nB,20.5-,\n', encoding)
+    parties = quboid("settle", "i.csv", "--accounts", "a.csv", "--json").json["parties"]
+    assert {own["party"]: own["low"] for own in parties} == {name: -1100.5, "B": -20.5}

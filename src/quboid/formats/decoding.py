@@ -12,7 +12,9 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 WESTERN = "cp1252"
-COMMON_CODE_PAGES = [WESTERN, "gb18030", *(f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 932, 949, 950))]
+LATIN_CODE_PAGES = [WESTERN, "cp1250", "cp1254"]
+COMMON_CODE_PAGES = [*LATIN_CODE_PAGES, "gb18030", *(f"cp{page}" for page in (1251, 1253, 1255, 1256, 932, 949, 950))]
+ACCENT = re.compile(rb"(?<=[A-Za-z]{2})[\x80-\xff]|[\x80-\xff](?=[A-Za-z]{2})")  # other scripts do not mix with a to z
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -59,7 +61,9 @@ def _likeliest_code_page(data: bytes) -> str:
     # Digits say nothing about a code page, so judge only the fields with other letters.
     fields = (field[0] for field in re.finditer(rb"[^,;\t\r\n]+", data[:2_000_000]))
     words = list(dict.fromkeys(field for field in fields if not field.isascii()))
-    matches = from_bytes(b"\n".join(words[:5000]), cp_isolation=COMMON_CODE_PAGES)
+    sample = b"\n".join(words[:5000])
+    is_latin = 2 * len(ACCENT.findall(sample)) >= sum(byte > 127 for byte in sample)
+    matches = from_bytes(sample, cp_isolation=LATIN_CODE_PAGES if is_latin else COMMON_CODE_PAGES)
     best = matches.best()
     if best is None:
         return WESTERN

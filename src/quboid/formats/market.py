@@ -1,6 +1,7 @@
 """Prices, assets, covariances, groups and views, from tables."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -69,12 +70,12 @@ class MarketReader:
                 self.arguments[key] = records.numbers_by_key(table, names, place, optional=key.endswith("_weight"))
         if (place := table.find("group")) is not None:
             self.arguments["groups"] = {
-                name: group for name, group in zip(names, table.text(place), strict=True) if group
+                name: group for name, group in zip(names, records.texts(table, place).values, strict=True) if group
             }
 
     def covariance(self, path: FilePath) -> None:
         table = self.table(path, ASSET, tuple(self.listed))
-        first = next(place for place in range(len(table.names)) if table.text(place).count())
+        first = table.find("asset") or next(place for place in range(len(table.names)) if table.text(place).count())
         rows, (names, columns) = records.keys(table, first), _number_columns(table, first)
         if strays := sorted(set(rows) ^ set(names)):
             raise InputError(f"{table.source}: {strays[0]!r} must be both in the header and in the first column")
@@ -99,7 +100,7 @@ class MarketReader:
         returns = records.values(table, read_numbers(table, records.require_any(table, RETURN)))
         records.check_unused(table, [ASSET, RETURN, ("versus",), ("confidence",)])
         versus, confidence, nothing = table.find("versus"), table.find("confidence"), [None] * len(assets)
-        others = nothing if versus is None else table.text(versus).to_list()
+        others = nothing if versus is None else records.texts(table, versus).values.to_list()
         trusts = (
             nothing if confidence is None else records.values(table, read_numbers(table, confidence), optional=True)
         )
@@ -115,7 +116,7 @@ def _number_columns(table: Table, key: int) -> tuple[list[str], list[Column]]:
     places = [
         place for place, name in enumerate(table.names) if place != key and (name or _holds_data(cells[:, place]))
     ]
-    names = [table.names[place] for place in places]
+    names = [unicodedata.normalize("NFC", table.names[place]) for place in places]
     if "" in names:
         raise InputError(f"{table.source}: column {places[names.index('')] + 1} has no name")
     if len(set(names)) < len(names):

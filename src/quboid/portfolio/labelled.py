@@ -29,8 +29,8 @@ def finite(values: Any, what: str) -> Floats:
         array = np.asarray(values, float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be numbers") from None
-    if not np.isfinite(array).all():
-        raise InputError(f"{what} must be finite numbers, with none missing")
+    if not (np.abs(array) < 1e100).all():  # so that no square overflows
+        raise InputError(f"{what} must be finite numbers under 1e100, with none missing")
     return array
 
 

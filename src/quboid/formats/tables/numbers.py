@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5 and 12.5%.
+"""Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5 and 12.5% and (5).
 
 A column has one decimal mark. Any cell that can be read only one way settles it. Where every cell can be read both
 ways, the rest of the table may settle it; otherwise the user must.
@@ -33,6 +33,8 @@ def decimal_strings(table: Table, place: int) -> Column:
     cells = table.text(place)
     if not cells.str.contains(r"^[\x00-\x7f]*$").all():
         cells = cells.str.replace_many(LOOKALIKES)
+    if cells.str.contains(r"[)-]$").any():  # accountants' negatives: (5) and 5-
+        cells = cells.str.replace(r"^\(([0-9].*)\)$|^([0-9].*?) ?-$", "-${1}${2}")
     percent = cells.str.ends_with("%")
     cells = cells.str.strip_suffix("%").str.strip_chars_end(" ")
     fits = {mark: cells.str.contains(_pattern(mark)).fill_null(False) for mark in OTHER}

@@ -42,7 +42,8 @@ def check_unused(table: Table, columns: Iterable[tuple[str, ...]]) -> None:
 
 
 def texts(table: Table, place: int) -> Column:
-    cells = table.text(place)
+    """An accent is the same whether it is stored with its letter or after it."""
+    cells = table.text(place).str.normalize("NFC")
     return Column(place, cells, pl.select(pl.when(cells.is_null()).then(pl.lit("is empty"))).to_series())
 
 
