@@ -47,7 +47,7 @@ class Case:
         ends = [(one, one), (one, other), (-math.inf, other + Fraction(scale) / 2), (one, math.inf)]
         (low, high), power = self.random.choice(ends), self.random.choice([1, 2])
         constraint = terms(self.variables, float).between(float(low), float(high))
-        self.model.add(constraint, weight=weight, penalty=["linear", "quadratic"][power - 1])
+        self.model.add(constraint, weight=weight, penalty="quadratic" if weight and power == 2 else "linear")
         self.rules.append((weight, lambda values: max(0, low - terms(values), terms(values) - high) ** power))
 
     def predicate(self, weight):

@@ -59,6 +59,11 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
+def check_kind(function: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{function} takes a {kind.__name__}, not a {type(value).__name__}")
+
+
 def check_whole(name: str, value: object, least: int = 1) -> None:
     """None passes, since it stands for the default."""
     if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):

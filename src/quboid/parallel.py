@@ -6,7 +6,7 @@ the shared part to each worker once.
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
@@ -15,6 +15,10 @@ from quboid.errors import InputError
 Result = TypeVar("Result")
 
 SECONDS_BETWEEN_LOOKS = 0.1
+
+
+class LostWorkError(InputError):
+    """The executor has broken down."""
 
 
 def cores() -> int:
@@ -65,7 +69,7 @@ def results(futures: list[Future[Result]], give_up: Callable[[], bool]) -> Itera
     for future in futures:
         while not (future.done() or give_up()):
             wait([future], SECONDS_BETWEEN_LOOKS)
-        if future.cancelled():
-            raise InputError("the executor dropped the work; if it is a cluster, check that its scheduler still runs")
+        if future.cancelled() or (future.done() and isinstance(future.exception(), BrokenExecutor)):
+            raise LostWorkError("the executor dropped its work; check that its processes, or its scheduler, still run")
         if future.done():
             yield future.result()

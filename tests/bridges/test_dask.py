@@ -2,7 +2,7 @@
 
 import os
 import socket
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -139,3 +139,17 @@ def test_an_address_where_nothing_listens_is_named():
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         with pytest.raises(qb.InputError, match=f"no Dask scheduler answers at {address}"), dask.executor(address, 0.5):
             pass
+
+
+class Broken(Executor):
+    def submit(self, *_):
+        future = Future()
+        future.set_exception(BrokenExecutor())
+        return future
+
+
+def test_a_broken_executor_leaves_a_search_its_local_answer_and_fails_fixed_work():
+    with pytest.warns(RuntimeWarning, match="found without it"):
+        assert qb.solve(DENSE, time_limit=0.1, executor=Broken()).objective > 0
+    with pytest.raises(qb.InputError, match="dropped its work"):
+        qb.solve(DENSE, "anneal", reads=100, executor=Broken())

@@ -45,3 +45,7 @@ def test_a_missing_extra_gives_the_command_that_installs_it(library, program, ex
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert run.stderr.endswith(f'{library} is not installed; run: pip install "quboid[{extra}]"\n')
     assert run.returncode == (2 if "argv" in program else 1)
+
+
+def test_a_small_clique_does_not_outlast_the_time_limit():
+    assert embed(qb.Qubo(np.ones((6, 6))), "zephyr", time_limit=1).qubits <= 12

@@ -23,6 +23,9 @@ def check(case, **options):
     except qb.InfeasibleError:
         assert not points
         return
+    except qb.InputError as error:  # unary slack for a huge range
+        assume("past the limits" not in str(error))
+        raise
     assume(compiled.qubo.size <= 22 and not compiled.precision_warning)
     assert compiled.exact, compiled.doubts
     decoded = ground_states(compiled)

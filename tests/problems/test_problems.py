@@ -3,6 +3,7 @@
 import math
 from itertools import combinations, permutations, product
 
+import networkx
 import numpy as np
 import pytest
 
@@ -158,3 +159,9 @@ def test_the_answer_is_the_best_candidate(kind, solver):
         solution = qb.solve(problem, solver, target=best, time_limit=60)
         assert problem.answer(solution) in candidates
         assert value(problem.answer(solution)) == solution.objective == best
+
+
+def test_graphs_come_as_networkx_and_ocean_users_have_them():
+    assert qb.solve(qb.problems.max_cut(networkx.grid_2d_graph(2, 3))).objective == 7
+    assert qb.solve(qb.problems.max_cut({(0, 1): 5, (1, 2): -3})).objective == 5
+    assert qb.solve(qb.problems.independent_set(networkx.path_graph(2), weights={1: 3, 0: 2})).objective == 3

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from quboid.bridges.extras import needing
-from quboid.errors import InfeasibleError, check_choice, check_whole
+from quboid.errors import InfeasibleError, check_choice, check_kind, check_whole
 from quboid.model.qubo import Qubo
 from quboid.progress import checked_time_limit
 
@@ -18,7 +18,7 @@ with needing("dwave"):
 __all__ = ["Embedding", "embed"]
 
 CHIPS = {"pegasus": lambda: pegasus_graph(16), "zephyr": lambda: zephyr_graph(12)}  # Advantage and Advantage2
-LARGEST_CLIQUE = 200  # more than either chip holds
+CLIQUE_SIZES = range(20, 200)  # neither chip holds more, and for a few variables that search can run for minutes
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ def embed(
     Raises:
         InfeasibleError: The QUBO is too large for the chip, or no embedding was found in time.
     """
+    check_kind("embed", qubo, Qubo)
     check_choice("the topology", topology, CHIPS)
     check_whole("the seed", seed, least=0)
     seconds, chip = checked_time_limit(time_limit), CHIPS[topology]()
@@ -67,5 +68,5 @@ def embed(
 def _attempts(graph: Any, chip: Any, seconds: float, seed: int) -> list[dict[int, Any]]:
     size = len(graph)
     heuristic = minorminer.find_embedding(graph, chip, timeout=min(seconds, 1e9), random_seed=seed % 2**31)
-    is_worth_trying = 0 < size <= LARGEST_CLIQUE and (not heuristic or networkx.density(graph) > 0.3)
+    is_worth_trying = size in CLIQUE_SIZES and (not heuristic or networkx.density(graph) > 0.3)
     return [heuristic, find_clique_embedding(size, chip, seed=seed % 2**31, use_cache=False) if is_worth_trying else {}]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from quboid.bridges.extras import needing
-from quboid.errors import InputError, check_whole
+from quboid.errors import InputError, check_kind, check_whole
 from quboid.model.flat import all_points
 from quboid.model.polynomials import Floats
 from quboid.model.qubo import Qubo
@@ -24,6 +24,7 @@ BEST_SHARE = 0.1
 
 def to_operator(qubo: Qubo) -> SparsePauliOp:
     """Diagonal, with the QUBO's energies, negated for a maximum. Qiskit prints a bit string with qubit 0 last."""
+    check_kind("to_operator", qubo, Qubo)
     fields, couplings, offset = qubo.to_ising()
     pairs = couplings.tocoo()
     terms: list[tuple[str, list[int], float]] = [("", [], offset)]

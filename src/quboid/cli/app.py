@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -49,6 +50,10 @@ def quboid(
     """
 
 
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    output.note(str(message), label="warning")
+
+
 def main() -> None:
     # Importing the libraries makes many lasting objects. Looking for garbage among them is a quarter of a short run.
     gc.set_threshold(200_000)
@@ -57,7 +62,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            app(prog_name="quboid")
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                app(prog_name="quboid")
         finally:
             sys.stdout.flush()
     except InputError as error:

@@ -14,6 +14,7 @@ def compare(
     file: options.ProblemFile = None,
     format: options.Format = None,
     instance: options.Instance = 1,
+    maximize: options.Sense = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For all the encodings together.")] = 10.0,
     out: Annotated[str | None, typer.Option(metavar="FILE", help="Write the table as .xlsx or .csv.")] = None,
     report: options.Report = None,
@@ -33,6 +34,7 @@ def compare(
     from quboid.solvers.models import comparison
 
     problem = random_cqkp(seed=seed) if file is None else options.problem(file, format, instance)
+    options.in_sense(problem, maximize)
     try:
         with output.progress_display() as progress:
             result = comparison.compare(problem, time_limit=time_limit, seed=seed, threads=threads, progress=progress)

@@ -14,6 +14,7 @@ def compile(
     file: options.ProblemFile = None,
     format: options.Format = None,
     instance: options.Instance = 1,
+    maximize: options.Sense = None,
     method: options.Methods = None,
     weight: options.Weights = None,
     encode: options.Encodings = None,
@@ -44,6 +45,7 @@ def compile(
         from quboid.bridges import dwave
 
     model = synthetic_model(seed) if file is None else as_model(options.problem(file, format, instance))
+    options.in_sense(model, maximize)
     started = perf_counter()
     try:
         with output.progress_display() as progress, announced_compilation(progress):

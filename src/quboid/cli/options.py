@@ -1,5 +1,6 @@
 """Options that mean the same in every command."""
 
+import logging
 import os
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
@@ -38,6 +39,7 @@ Format = Annotated[
 ]
 ProblemFile = Annotated[str | None, typer.Argument(metavar="FILE", help="The problem; - is standard input.")]
 Instance = Annotated[int, typer.Option(metavar="N", min=1, help="Which instance of an mknap file.")]
+Sense = Annotated[bool | None, typer.Option("--maximize/--minimize", help="[default: the file's, or else minimize]")]
 ExportQubo = Annotated[str | None, typer.Option(metavar="FILE", help="Write the QUBO, with its decoder.")]
 Rounds = Annotated[int | None, typer.Option(metavar="N", min=1, help="How often to sample the QUBO.")]
 Report = Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML report.")]
@@ -85,6 +87,14 @@ def source(path: str | None, demo: bool, synthetic: str, argument: str) -> str:
     return synthetic if path is None else display_name(path)
 
 
+def in_sense(problem: Any, maximize: bool | None) -> Any:
+    if maximize is not None and hasattr(problem, "flat"):
+        (problem.maximize if maximize else problem.minimize)(problem.objective)
+    elif maximize is not None:
+        problem.maximize = maximize
+    return problem
+
+
 def problem(path: str, format: str | None, instance: int) -> "Qubo | Model":
     from quboid.formats.problems import read_noting
 
@@ -110,6 +120,7 @@ def executor(scheduler: str | None) -> AbstractContextManager[Executor | None]:
         return nullcontext()
     from quboid.bridges.dask import executor as connected
 
+    logging.disable()  # Dask logs tracebacks for what our own messages say
     return connected(scheduler)
 
 

@@ -140,8 +140,12 @@ def progress_display() -> Iterator[Listener]:
             note(line, label="progress")
             last_logged = monotonic()
 
-    with live or nullcontext():
-        yield listen
+    try:
+        with live or nullcontext():
+            yield listen
+    except KeyboardInterrupt:
+        note("interrupted before there was an answer")
+        raise
 
 
 def _flag(name: str) -> str:

@@ -22,9 +22,7 @@ def solve(
     format: options.Format = None,
     instance: options.Instance = 1,
     solver: Annotated[Solver, Option(help="search and exact take a model as it is; the others its QUBO.")] = "auto",
-    maximize: Annotated[
-        bool | None, Option("--maximize/--minimize", help="The sense.  [default: the file's, or else minimize]")
-    ] = None,
+    maximize: options.Sense = None,
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Search this long.  [default: up to 10, while it improves]")
     ] = None,
@@ -63,7 +61,7 @@ def solve(
     from quboid.solvers import solve as solving
 
     problem = _demo_problem(seed) if file is None else options.problem(file, format, instance)
-    _set_sense(problem, maximize)
+    options.in_sense(problem, maximize)
     try:
         with output.progress_display() as progress, options.executor(scheduler) as executor:
             solution = solving.solve(
@@ -120,15 +118,6 @@ def _demo_problem(seed: int) -> "Qubo":
 
     couplings = np.random.default_rng(seed).choice([-1, 0, 1], (500, 500), p=[0.01, 0.98, 0.01])
     return Qubo.from_ising(np.zeros(500), np.triu(couplings, 1))
-
-
-def _set_sense(problem: Any, maximize: bool | None) -> None:
-    if maximize is None:
-        return
-    if hasattr(problem, "flat"):
-        (problem.maximize if maximize else problem.minimize)(problem.objective)
-    else:
-        problem.maximize = maximize
 
 
 def _samples(solution: "Solution") -> dict[str, Any]:

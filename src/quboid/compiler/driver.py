@@ -19,7 +19,7 @@ from quboid.compiler.synthesis import choice
 from quboid.compiler.synthesis.satellites import narrowed
 from quboid.compiler.tables import without_rules
 from quboid.compiler.weights import Weigher
-from quboid.errors import InputError, check_choice, check_whole
+from quboid.errors import check_choice, check_kind, check_whole
 from quboid.model.flat import FlatModel
 from quboid.model.model import Model
 from quboid.model.qubo import MAX_COUPLINGS
@@ -53,8 +53,7 @@ def to_qubo(
         InputError: A setting cannot be used, or the QUBO would be too large.
         InfeasibleError: Presolve found constraints that cannot hold.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"to_qubo takes a Model, not {type(model).__name__}")
+    check_kind("to_qubo", model, Model)
     compiled = compile_model(model.flat(), method, weights, encoding, slack_limits, presolve)
     if compiled.precision_warning:
         warnings.warn(compiled.precision_warning, RuntimeWarning, stacklevel=2)

@@ -98,6 +98,8 @@ class Model:
             raise InputError(f"add takes one comparison of variables, such as `x.sum() <= 3`, not a {kind}")
         check_owner(constraint.expression, self._owner)
         check_choice("the penalty", penalty, ("linear", "quadratic"))
+        if weight is None and penalty != "linear":
+            raise InputError("only a soft constraint has a penalty; give it a weight too")
         shape, terms = constraint.expression.shape, _finite(constraint.expression.terms)
         limits = constraint.low, constraint.high, _prices(weight, shape), np.full(terms.size, penalty == "quadratic")
         self._constraints.extend(self._constraints.unused() if name is None else name, shape)

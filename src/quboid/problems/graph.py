@@ -11,7 +11,7 @@ from quboid.model.polynomials import Floats, Indices
 from quboid.problems.problem import Names
 
 Edges = Iterable[Sequence[Any]]
-"""Pairs of vertices, or triples that end in a weight."""
+"""Pairs of vertices, triples that end in a weight, a dict from pairs to weights, or a NetworkX graph."""
 
 MOST_FOR_COMPLEMENT = 3000
 
@@ -22,8 +22,12 @@ class Graph(NamedTuple):
     weights: Floats
 
     @classmethod
-    def of(cls, edges: Edges, vertices: Names) -> "Graph":
-        listed = [tuple(edge) for edge in edges]
+    def of(cls, edges: Any, vertices: Names) -> "Graph":
+        if hasattr(edges, "nodes") and hasattr(edges, "edges"):
+            edges, vertices = edges.edges(data=True), list(edges.nodes) if vertices is None else vertices
+        elif isinstance(edges, dict):
+            edges = [(*pair, weight) if isinstance(pair, tuple) else pair for pair, weight in edges.items()]
+        listed = [tuple(edge) if isinstance(edge, Iterable) else (edge,) for edge in edges]
         if odd := [edge for edge in listed if len(edge) not in (2, 3)]:
             raise InputError(f"an edge is two vertices and perhaps a weight, not {odd[0]}")
         names = list(dict.fromkeys(end for edge in listed for end in edge[:2]) if vertices is None else vertices)
@@ -32,7 +36,16 @@ class Graph(NamedTuple):
             ends = np.array([(places[edge[0]], places[edge[1]]) for edge in listed], int).reshape(-1, 2).T
         except KeyError as error:
             raise InputError(f"an edge ends at {error}, which is not among the vertices") from None
-        return cls(names, ends, numbers([edge[2] if len(edge) == 3 else 1 for edge in listed]))
+        weights = (edge[2] if len(edge) == 3 else 1 for edge in listed)
+        return cls(names, ends, numbers([own.get("weight", 1) if isinstance(own, dict) else own for own in weights]))
+
+    def in_order(self, weights: Any) -> Any:
+        """Weights of the vertices, which may come as a dict."""
+        if not isinstance(weights, dict):
+            return weights
+        if missing := [vertex for vertex in self.vertices if vertex not in weights]:
+            raise InputError(f"the vertex {missing[0]!r} has no weight")
+        return [weights[vertex] for vertex in self.vertices]
 
     @property
     def size(self) -> int:

@@ -15,10 +15,10 @@ def max_cut(edges: Edges, vertices: Names = None) -> Problem:
 
 
 def vertex_cover(edges: Edges, vertices: Names = None, weights: Any = 1) -> Problem:
-    """The lightest vertices that touch every edge. `weights` follow the order of `vertices`."""
+    """The lightest vertices that touch every edge. `weights` are a dict, or in the order of `vertices`."""
     graph, problem = Graph.of(edges, vertices), Problem()
     chosen = problem.choice(graph.size, graph.vertices)
-    problem.minimize((weights * chosen).sum())
+    problem.minimize((chosen * graph.in_order(weights)).sum())
     problem.add(chosen[graph.ends].sum(0) >= 1, "edge")
     return problem
 
@@ -38,6 +38,6 @@ def clique(edges: Edges, vertices: Names = None, weights: Any = 1) -> Problem:
 def _apart(graph: Graph, rivals: list[set[int]], weights: Any) -> Problem:
     problem = Problem()
     chosen = problem.choice(graph.size, graph.vertices)
-    problem.maximize((weights * chosen).sum())
+    problem.maximize((chosen * graph.in_order(weights)).sum())
     problem.add(incidence(covering_cliques(rivals), graph.size) @ chosen <= 1, "apart")
     return problem

@@ -36,7 +36,7 @@ def comparison_table(comparison: Comparison) -> Tabular:
 
 def notes(comparison: Comparison) -> Iterator[str]:
     if reference := comparison.reference:
-        yield f"Without a QUBO, the default solver found {figure(reference.objective)} ({reference.status})."
+        yield f"For reference, the default solver found {figure(reference.objective)} ({reference.status})."
     yield "Best and median are true objectives of valid samples. No sample was repaired."
     yield from (f"{trial.name}: {trial.note}" for trial in comparison.trials if trial.note)
 

@@ -1,6 +1,7 @@
 """A timed search on an executor: while it runs here, each worker runs it too, with a seed of its own."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from quboid.parallel import results, submitted, width_of
+from quboid.parallel import LostWorkError, results, submitted, width_of
 from quboid.progress import Clock
 from quboid.solvers.control import Control
 
@@ -47,6 +48,8 @@ def restarts(
             list(results(futures, lambda: control.over))  # raises what a worker raised
             for future in futures:  # a callback runs only after those who wait have been woken
                 arrived(future)
+        except LostWorkError as error:
+            warnings.warn(f"{error}; the answer was found without it", RuntimeWarning, stacklevel=1)
         finally:
             with lock:
                 awaited.clear()

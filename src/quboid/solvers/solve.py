@@ -97,7 +97,7 @@ def solve(
     ):
         raise InputError(f"the temperatures must be two numbers above 0, not {temperatures!r}")
     if ground_states and not (isinstance(problem, Qubo) and solver in ("auto", "exhaustive") and sampler is None):
-        raise InputError("only the exhaustive solver can list all ground states, and only those of a QUBO")
+        raise InputError("only the exhaustive solver lists ground states, and only of a QUBO; compile a model first")
     if sampler is not None and solver not in ("auto", "qubo", "decompose", "persistence"):
         raise InputError(f"the solver {solver} uses no sampler; choose qubo, decompose or persistence")
 

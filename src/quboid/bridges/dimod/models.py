@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from quboid.compiler.presolve import implied_bounds
-from quboid.errors import InputError, check_whole
+from quboid.errors import InputError, check_kind, check_whole
 from quboid.model.expression import Expression
 from quboid.model.flat import FlatModel, all_points
 from quboid.model.model import MAX_STEPS, Model
@@ -19,6 +19,7 @@ from quboid.model.qubo import Qubo
 
 def from_bqm(bqm: dimod.BinaryQuadraticModel) -> Qubo:
     """With the same energies, where spin +1 is bit 1."""
+    check_kind("from_bqm", bqm, dimod.BinaryQuadraticModel)
     names = list(bqm.variables)
     linear, (rows, columns, values), offset = bqm.to_numpy_vectors(names)
     linear, shape = np.asarray(linear, float), (len(names), len(names))
@@ -29,6 +30,7 @@ def from_bqm(bqm: dimod.BinaryQuadraticModel) -> Qubo:
 
 
 def to_bqm(qubo: Qubo) -> dimod.BinaryQuadraticModel:
+    check_kind("to_bqm", qubo, Qubo)
     sense, pairs = -1 if qubo.maximize else 1, sparse.triu(qubo.matrix, 1, "coo")
     vectors = sense * qubo.matrix.diagonal(), (pairs.row, pairs.col, sense * pairs.data), sense * qubo.offset
     return dimod.BinaryQuadraticModel.from_numpy_vectors(*vectors, dimod.BINARY, variable_order=qubo.names)
@@ -36,6 +38,7 @@ def to_bqm(qubo: Qubo) -> dimod.BinaryQuadraticModel:
 
 def from_cqm(cqm: dimod.ConstrainedQuadraticModel, real_bits: int | None = None) -> Model:
     """Soft constraints stay soft. A real variable needs `real_bits`, and then takes 2**real_bits even values."""
+    check_kind("from_cqm", cqm, dimod.ConstrainedQuadraticModel)
     check_whole("real_bits", real_bits)
     names, constraints = list(cqm.variables), list(cqm.constraints.values())
     places = {name: place for place, name in enumerate(names)}
@@ -73,6 +76,7 @@ def to_cqm(model: Model) -> dimod.ConstrainedQuadraticModel:
     A gridded `x` becomes the whole number `x_steps`, a range `c` becomes `c_low` and `c_high`, and a predicate `p`
     becomes `p_0`, `p_1`, ..., one for each setting that it forbids.
     """
+    check_kind("to_cqm", model, Model)
     flat, cqm = model.flat(), dimod.ConstrainedQuadraticModel()
     is_spin = (flat.lower == -1) & (flat.step == 2) & (flat.steps == 1)
     is_native = is_spin | (flat.is_whole & (flat.step == 1))

@@ -39,7 +39,8 @@ class QuboidSampler(dimod.Sampler):  # type: ignore[misc]
     ) -> dimod.SampleSet:
         """A row for each read of the annealer, best first. Given only a `time_limit`, the best that `auto` finds.
 
-        As in Ocean, there is one read of 1,000 sweeps by default, and without a seed every call differs.
+        Each read ends in a local minimum, so these are no Boltzmann samples. As in Ocean, there is one read of 1,000
+        sweeps by default, and without a seed every call differs.
         """
         self.remove_unknown_kwargs(**unknown)
         if beta_range is not None and not (np.shape(beta_range) == (2,) and min(beta_range) > 0):

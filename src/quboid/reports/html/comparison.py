@@ -45,7 +45,7 @@ def _quality(comparison: Comparison, axes: Any) -> None:
             )
             entries.append((mark, trial.name))
     if comparison.reference:
-        entries.append((axes.axhline(comparison.reference.objective, color=GREY, linestyle="--"), "without a QUBO"))
+        entries.append((axes.axhline(comparison.reference.objective, color=GREY, linestyle="--"), "default solver"))
     legend(axes, *entries, loc="upper left", bbox_to_anchor=(1, 1))
     axes.set(
         xscale="log",

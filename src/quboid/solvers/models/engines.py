@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quboid.compiler.program import Program
+from quboid.compiler.scaling import units
 from quboid.highs import linear_programme
 from quboid.model.polynomials import NO_FACTOR, Floats, Polynomials
 from quboid.progress import Clock
+
+HIGHS_PRECISION, SCIP_PRECISION = 1e-12, 1e-8  # relative to the largest cost
 
 
 class Hooks(NamedTuple):
@@ -25,12 +28,24 @@ def is_linear(program: Program) -> bool:
     return max(program.objective.degree, program.rows.terms.degree) <= 1
 
 
+def noise_in(program: Program, cost: float) -> float:
+    """By how much an engine may misjudge a cost of this size."""
+    terms = program.objective.only(program.objective.degrees > 0)
+    largest = np.abs(terms.term_ranges(program.variables.lower, program.variables.upper)).max(initial=abs(cost))
+    return float(largest * _precision(program))
+
+
+def _precision(program: Program) -> float:
+    return HIGHS_PRECISION if is_linear(program) else SCIP_PRECISION
+
+
 def optimised(program: Program, seconds: float, seed: int, hooks: Hooks) -> bool:
     """Returns whether the engine finished. An infeasible programme has an infinite bound."""
-    # The engines' tolerances are absolute, so the objective's coefficients must not be tiny.
+    # The engines' tolerances are absolute, so the steps between costs must not be tiny.
     objective = program.objective.only(program.objective.degrees > 0)
     sizes, constant = np.abs(objective.coefficients), float(program.objective.constant[0])
-    scale = min(1 / sizes.min(), 1e7 / sizes.max()) if len(sizes) else 1.0
+    unit = float(units(objective)[0]) or 1e-3 * sizes.min(initial=math.inf)
+    scale = min(1 / unit, 1 / (_precision(program) * sizes.max())) if len(sizes) else 1.0
     rescaled = hooks._replace(bounded=lambda bound: hooks.bounded(bound / scale + constant))
     return (_by_highs if is_linear(program) else _by_scip)(program, objective.scaled(scale), seconds, seed, rescaled)
 
@@ -130,7 +145,12 @@ def _by_scip(program: Program, objective: Polynomials, seconds: float, seed: int
             "randomization/randomseedshift": seed % 2**31,
         }
     )
-    engine.optimizeNogil()
+    try:
+        engine.optimizeNogil()
+    except Exception as error:  # PySCIPOpt has no class of its own for numerical trouble
+        if "LP solver" not in str(error):
+            raise
+        return False
     if engine.getNSols():
         hand_in()
     bound, status = engine.getDualbound(), engine.getStatus()

@@ -3,7 +3,7 @@
 import math
 
 from quboid.progress import Clock
-from quboid.solvers.models.engines import Hooks, optimised
+from quboid.solvers.models.engines import Hooks, noise_in, optimised
 from quboid.solvers.models.incumbent import Incumbent
 from quboid.solvers.models.search import Searcher, search
 
@@ -18,11 +18,12 @@ def exact(incumbent: Incumbent) -> None:
         search(incumbent)
         return
     constant, unit, reported = float(program.objective.constant[0]), incumbent.unit, -math.inf
+    noise = noise_in(program, 0.0)
 
     def bounded(bound: float) -> None:
         """Rounded up to a cost that can occur."""
         nonlocal reported
-        reported = bound
+        reported, bound = bound, bound - noise
         if unit and math.isfinite(bound):
             steps = (bound - constant) / unit
             bound = constant + unit * math.ceil(steps - ENGINE_TOLERANCE * max(100, abs(steps)))
@@ -33,9 +34,12 @@ def exact(incumbent: Incumbent) -> None:
 
     hooks = Hooks(lambda: control.over, incumbent.offer, lambda: incumbent.values, bounded)
     finished = optimised(program, control.clock.remaining, incumbent.request.seed, hooks)
-    # An engine's optimum counts only if a solution that passed the checker has that cost.
-    margin = max(unit / 2 or ENGINE_TOLERANCE * abs(reported - constant), 1e-12 * abs(reported))
-    if finished and math.isfinite(reported) and incumbent.cost <= reported + margin and not program.doubts:
+    if not (finished and math.isfinite(reported)) or program.doubts:
+        return
+    # An engine's optimum counts only if it can tell costs apart, and a solution that passed the checker has that cost.
+    noise = noise_in(program, reported - constant)
+    margin = unit / 2 or max(ENGINE_TOLERANCE * abs(reported - constant), 1e-12 * abs(reported), noise)
+    if noise <= margin and incumbent.cost <= reported + margin:
         incumbent.raise_bound(incumbent.cost)
 
 

@@ -1,9 +1,12 @@
 """The best checked solution and the best bound, shared by everything that works on one model."""
 
 import math
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from threading import Lock
+
+import numpy as np
 
 from quboid.compiler.integers import over_integers
 from quboid.compiler.presolve import presolved
@@ -14,8 +17,8 @@ from quboid.compiler.tables import without_rules
 from quboid.errors import InfeasibleError
 from quboid.model.checker import checked
 from quboid.model.flat import FlatModel
-from quboid.model.polynomials import Floats
-from quboid.model.solution import Solution
+from quboid.model.polynomials import EPSILON, Floats
+from quboid.model.solution import Solution, Status
 from quboid.progress import Progress
 from quboid.solvers.control import Control
 from quboid.solvers.task import LEAST_PATIENCE, PATIENCE, Request
@@ -67,7 +70,7 @@ class Incumbent:
 
     @property
     def is_proven(self) -> bool:
-        return self.bound >= self.cost - (1e-12 * abs(self.cost) if self.solution else 0)
+        return self.bound >= self.cost - (1e-14 * abs(self.cost) if self.solution else 0)
 
     @property
     def is_stale(self) -> bool:
@@ -83,8 +86,12 @@ class Incumbent:
                 "No solution was found in time, but one may exist.", status="unknown", seconds=seconds
             )
         bound = self.solution.objective if self.is_proven else sense * self.bound if math.isfinite(self.bound) else None
-        status = "optimal" if self.is_proven else "feasible"
-        return replace(self.solution, status=status, bound=bound, seconds=seconds, interrupted=self.control.interrupted)  # type: ignore[arg-type]
+        status: Status = "optimal" if self.is_proven else "feasible"
+        if error := _rounding_error(self.model, self.solution):
+            message = f"the objective's terms nearly cancel, and float64 may be off by {error:.3g}; use smaller numbers"
+            warnings.warn(message, RuntimeWarning, stacklevel=5)
+            status, bound = "feasible", None
+        return replace(self.solution, status=status, bound=bound, seconds=seconds, interrupted=self.control.interrupted)
 
     def _changed(self) -> None:
         objective, bound = (
@@ -93,3 +100,15 @@ class Incumbent:
         self.control.news, target = Progress("searching", objective, bound), self.request.target
         reached = target is not None and self.cost <= self.model.sense * target + 1e-14 * abs(target)
         self.control.stopped |= reached or self.is_proven
+
+
+def _rounding_error(model: FlatModel, solution: Solution) -> float:
+    """In the objective, if it is large enough to matter. A square of ten-digit numbers is the usual cause."""
+    terms = model.objective.term_values(solution.vector)
+    total, smallest = float(np.abs(terms).sum()), np.abs(model.objective.coefficients).min(initial=math.inf)
+    is_exact = total <= 2**53 and (terms % 1 == 0).all()
+    return (
+        0.0
+        if is_exact or EPSILON * total <= max(1e-9 * abs(solution.objective), min(1e-6 * smallest, 0.5))
+        else EPSILON * total
+    )
