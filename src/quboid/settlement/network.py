@@ -78,12 +78,22 @@ class Network:
 
     def components(self) -> Iterator[Indices]:
         """The invoices of each, smallest first. Direction is ignored, since a path between two cycles can settle."""
-        links = sparse.coo_array(
-            (np.ones(self.size), (self.debtors, self.creditors)), shape=(self.parties, self.parties)
-        )
-        labels = connected_components(links, directed=False)[1][self.debtors]
+        labels = self._component_labels(np.arange(self.size))
         order = np.lexsort((labels, np.bincount(labels)[labels]))
         yield from np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if self.size else ()
+
+    def best_of_both(self, one: Mask, other: Mask) -> Mask:
+        """Where two valid settlements differ, each patch that shares no party with the rest can come from either."""
+        differing, best = np.flatnonzero(one != other), one.copy()
+        patches, gains = self._component_labels(differing), np.zeros(self.parties, np.int64)
+        np.add.at(gains, patches, np.where(other[differing], 1, -1) * self.amounts[differing])
+        best[differing] ^= gains[patches] > 0
+        return best
+
+    def _component_labels(self, invoices: Indices) -> Indices:
+        ends = self.debtors[invoices], self.creditors[invoices]
+        links = sparse.coo_array((np.ones(len(invoices)), ends), shape=(self.parties, self.parties))
+        return np.asarray(connected_components(links, directed=False)[1][ends[0]])
 
 
 @kernel

@@ -1,7 +1,8 @@
 """The default solver, and the plain integer programme.
 
-An invoice that is small beside its parties' windows hardly cares about being whole. So HiGHS keeps only the large ones
-whole, which is quick and still gives a close bound, and annealing turns each of its answers into a valid settlement.
+On a large network the parties bargain first, which gives a bound and a settlement. Then HiGHS keeps only the large
+invoices whole, since one that is small beside its parties' windows hardly cares, and annealing turns each of its
+answers into a valid settlement.
 """
 
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from quboid.parallel import spread
 from quboid.progress import Clock, Progress
 from quboid.settlement import programme
 from quboid.settlement.annealing import annealed, enumerated, narrower_windows
+from quboid.settlement.bargaining import Bargain
 from quboid.settlement.network import Network
 from quboid.solvers.control import Control
 from quboid.solvers.restarts import restarts
@@ -53,6 +55,7 @@ class Record:
 
     def offer(self, chosen: Mask) -> None:
         with self._lock:
+            chosen = self.network.best_of_both(self.chosen, chosen)
             if (value := int(self.network.amounts[chosen].sum())) > self.value:
                 self.chosen, self.value = chosen, value
                 self._note()
@@ -121,16 +124,19 @@ def _restart(network: Network, seed: int, control: Control) -> Mask:
 
 
 def _together(record: Record, seed: int) -> None:
-    control = record.control
+    network, control = record.network, record.control
+    record.offer(annealed(network, record.shares, FIRST_SWEEPS, 1, np.random.default_rng(seed), lambda: control.over))
+    bargain = Bargain(network) if network.size > MOST_FOR_THE_WHOLE_PROGRAMME and not control.over else None
+    if bargain:
+        record.lower_bound_to(bargain.bound(control, control.clock.share(2.5)))
+        record.shares = bargain.agreed(control, control.clock.share(2))
+        record.mend(record.shares)
 
     def work(number: int) -> None:
         if number == min(1, control.threads - 1):
             _prove(record, control.clock if control.threads > 1 else control.clock.share(1.4))
-        _improve(record, np.random.default_rng((seed, number)))
+        _improve(record, bargain, np.random.default_rng((seed, number)))
 
-    record.offer(
-        annealed(record.network, record.shares, FIRST_SWEEPS, 1, np.random.default_rng(seed), lambda: control.over)
-    )
     control.in_parallel(work)
 
 
@@ -172,8 +178,8 @@ def _whole_programme(record: Record, clock: Clock) -> None:
     record.lower_bound_to(outcome.bound)
 
 
-def _improve(record: Record, random: np.random.Generator) -> None:
-    """Each run starts from the relaxation's latest answer, or now and then from the best settlement."""
+def _improve(record: Record, bargain: Bargain | None, random: np.random.Generator) -> None:
+    """Annealing starts from the latest shares or from the best settlement, and takes turns with bargaining anew."""
     control, sweeps, tried = record.control, FIRST_SWEEPS, None
     while not control.over:
         shares, clock = record.shares, Clock()
@@ -182,3 +188,6 @@ def _improve(record: Record, random: np.random.Generator) -> None:
         record.offer(annealed(record.network, start, sweeps, reach, random, lambda: control.over))
         seconds = min(control.clock.remaining / 1.5, (control.clock.remaining + control.clock.elapsed) / 10)
         sweeps, tried = max(20, int(sweeps * min(2, seconds / clock.elapsed))), shares
+        if bargain and not control.over:
+            pressure = 10 ** random.uniform(-1.5, 0)
+            record.mend(bargain.agreed(control.silent(threads=1), Clock(seconds), record.chosen, pressure))

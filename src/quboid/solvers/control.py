@@ -36,9 +36,9 @@ class Control:
                 self.interrupted = True
         return self.stopped or self.interrupted or not self.clock.remaining or bool(self._parent and self._parent.over)
 
-    def silent(self, clock: Clock | None = None) -> "Control":
+    def silent(self, clock: Clock | None = None, threads: int | None = None) -> "Control":
         """For a step whose news, or whose own end, is not the caller's. It still ends when this does."""
-        part = Control(clock or self.clock, self.threads, executor=self.executor)
+        part = Control(clock or self.clock, threads or self.threads, executor=self.executor)
         part._parent = self
         return part
 
