@@ -75,10 +75,9 @@ def scaling(data):
     """Threads, size, and exhaustive search."""
     for name in ("maxcut/G22", "qubo/gka5f.sparse"):
         qubo = qb.read(data / name)
-        one, two = (
-            min(qb.solve(qubo, "anneal", reads=1024, threads=threads).seconds for _ in range(3)) for threads in (1, 2)
-        )
-        target(one / two >= 1.8, f"{name}: two threads do {one / two:.2f}x the work of one (at least 1.8x)")
+        pairs = [[qb.solve(qubo, "anneal", reads=1024, threads=count).seconds for count in (1, 2)] for _ in range(9)]
+        ratio = median(one / two for one, two in pairs)
+        target(ratio >= 1.8, f"{name}: two threads do {ratio:.2f}x the work of one (at least 1.8x)")
     row("variables", "couplings", "ns a coupling and sweep of 32 replicas")
     for size in (10_000, 100_000, 1_000_000):
         qubo, sweeps = sparse_glass(size), 100_000_000 // size

@@ -67,7 +67,7 @@ def compact(data):
     with (data / "credit/expected.csv").open() as file:
         cases = [case for case in csv.DictReader(file) if "taiwan" in case["book"]]
     for case in (case for case in cases if case["grades"] == "9" or case["grades"] == "12"):
-        for seed in range(2):
+        for seed in range(10 if case["grades"] == "12" else 2):
             rules = {"grades": int(case["grades"]), "heterogeneity": float(case["heterogeneity"] or 0) or None}
             try:
                 scale, seconds = timed(qb.rate, book["pd"], book["default"], **rules, solver="qubo", seed=seed)

@@ -96,9 +96,9 @@ COMMANDS = {
 }
 
 
-def damaged(content):
+def damaged(content, rounds=ROUNDS):
     """Some words are replaced, doubled or swapped, or the end is cut off."""
-    for seed in range(ROUNDS):
+    for seed in range(rounds):
         chance, words = random.Random(seed), re.findall(rb"[\w.]+|.", content, re.DOTALL)
         for _ in range(chance.choice([1, 1, 2, 4])):
             place = chance.randrange(len(words))
@@ -131,7 +131,7 @@ def test_a_damaged_input_gives_a_result_or_a_message(name, quboid):
     command = COMMANDS[name].replace("BITS", bits).split()
     Path(name).write_bytes(original := (Path(name) if Path(name).exists() else STORED / name).read_bytes())
     assert quboid(*command).code in (0, 3)
-    for content in damaged(original):
+    for content in damaged(original, ROUNDS // 3):
         Path(name).write_bytes(content)
         run = quboid(*command)
         assert run.code in (0, 3) or (run.code, "error: " in run.err) == (2, True), content

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import quboid as qb
 from quboid.rating.book import Book
 from quboid.rating.demo import synthetic_book
 from quboid.rating.exact.problem import Problem
+from quboid.rating.qubo.candidates import loss_of, spread_of, within
 from quboid.rating.qubo.compact import Compact
 from quboid.rating.qubo.decoding import ScaleDecoder
 from quboid.rating.qubo.staircase import Staircase, Weights
@@ -107,6 +108,33 @@ def test_the_compact_ground_state_is_the_best_scale_of_its_candidates(objective,
     for bits in qb.solve(compiled.qubo, ground_states=True).samples.vectors:
         scale = ScaleDecoder(book, Rules(**rules), objective, compact.grades).scale(bits)
         assert scale.objective == pytest.approx(oracle.best_value(valid, objective))
+
+
+@settings(max_examples=40)
+@given(oracle.cases(most_scores=7, most_grades=4))
+def test_a_ceiling_on_the_spread_keeps_every_valid_scale_under_it(case):
+    book, rules = Book.of(*case[0], "risky"), Rules(**case[1])
+    problem, inner = Problem.of(book, rules, "concentration"), np.arange(1, len(book.scores))
+    whole = Compact.over(problem, [inner] * (rules.grades - 1))
+    for cuts in combinations(inner.tolist(), rules.grades - 1):
+        is_valid = not ScaleDecoder(book, rules, "concentration").faults(cuts)
+        assert (loss_of(problem, cuts) < np.inf) == is_valid
+        if is_valid:
+            kept = within(whole, spread_of(problem, cuts)).presolved().grades.tolist()
+            ends = 0, *cuts, problem.last_cut
+            assert all([grade, *ends[grade : grade + 2]] in kept for grade in range(rules.grades))
+
+
+def test_the_exported_round_encodes_the_real_test_and_never_an_eased_one():
+    scores, defaults = synthetic_book(3000)
+    for seed in range(4):
+        options = {"heterogeneity": 0.05, "max_variables": 24, "rounds": 12, "seed": seed, "time_limit": 600}
+        sampling = qb.rate(scores, defaults, 5, solver="qubo", **options).sampling
+        couplings, grades = sampling.qubo.matrix.toarray(), sampling.decoder.grades[:, 0]
+        for bits in product(*(np.flatnonzero(grades == grade) for grade in range(5))):
+            if not np.triu(couplings[np.ix_(bits, bits)], 1).any():
+                cuts = sampling.decoder.cuts(np.isin(np.arange(len(grades)), bits))
+                assert not [fault for fault in sampling.decoder.faults(cuts) if "concentration" not in fault]
 
 
 @pytest.mark.parametrize(

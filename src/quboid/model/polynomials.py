@@ -16,7 +16,7 @@ Indices = NDArray[Any]
 Mask = NDArray[np.bool_]
 
 NO_FACTOR = -1
-MAX_TERMS = 100_000_000
+MAX_TERMS, LONG = 100_000_000, 100
 EPSILON = float(np.finfo(float).eps)
 
 
@@ -74,7 +74,9 @@ class Polynomials:
         return int(self.degrees.max(initial=0))
 
     def sums(self, of_terms: Any) -> Floats:
-        return np.bincount(self.rows, of_terms, self.size).astype(float, copy=False)
+        if len(self.rows) < LONG * self.size or not self.size or not self.lengths.all():
+            return np.bincount(self.rows, of_terms, self.size).astype(float, copy=False)
+        return np.add.reduceat(of_terms, self.starts, dtype=float)  # several times quicker on long polynomials
 
     def largest(self, of_terms: Any) -> Floats:
         """For each polynomial, and at least 0."""
@@ -171,6 +173,9 @@ class Polynomials:
 
     def term_ranges(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """The least and the most that each term can be, by interval arithmetic."""
+        if not lower.any() and (upper == 1).all():  # bits, the commonest case
+            constants = self.coefficients * (self.degrees == 0)
+            return np.minimum(self.coefficients, constants), np.maximum(self.coefficients, constants)
         least, most, ends = self.coefficients, self.coefficients, (np.append(lower, 1.0), np.append(upper, 1.0))
         for column in self.factors.T:
             corners = [value * end[column] for value in (least, most) for end in ends]

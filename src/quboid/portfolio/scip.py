@@ -7,6 +7,7 @@ import numpy as np
 
 from quboid.portfolio.cone import covariance_root
 from quboid.portfolio.selection import Selection
+from quboid.scip import has_run
 
 
 def by_scip(selection: Selection, seed: int) -> None:
@@ -47,7 +48,8 @@ def by_scip(selection: Selection, seed: int) -> None:
             "randomization/randomseedshift": seed % 2**31,
         }
     )
-    engine.optimize()
+    if not has_run(engine):
+        return
     for solution in engine.getSols()[:5]:
         selection.solved(frozenset(np.flatnonzero([solution[is_held] > 0.5 for is_held in held]).tolist()))
     bound = engine.getDualbound()

@@ -155,7 +155,9 @@ def _refusal(
         suggestions = [Suggestion({"solver": "exact"}, "the exact search has a scale")]
         sampling = options[0].sampling
         return InfeasibleError(
-            f"None of the QUBO's {sampling.samples if sampling else 0:,} samples was a valid scale.",
+            f"None of the QUBO's {sampling.samples:,} samples was a valid scale."
+            if sampling
+            else "No round's candidate cuts could make a valid scale, so there was no QUBO to sample.",
             status="unknown",
             suggestions=suggestions if sampling and sampling.exact is not None else (),
             seconds=clock.elapsed,

@@ -6,20 +6,21 @@ penalty. The objective is linear, and there is no slack.
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from quboid.compiler.compiled import Compiled
+from quboid.compiler.compiled import Compiled, Weights
 from quboid.compiler.driver import compile_model
-from quboid.model.expression import Expression
+from quboid.jit import kernel
 from quboid.model.model import Model
 from quboid.model.polynomials import Floats, Indices, Mask
 from quboid.rating.exact.arcs import all_arcs
 from quboid.rating.exact.cells import Records, cells_between
-from quboid.rating.exact.links import grouped
-from quboid.rating.exact.neighbours import compatible
-from quboid.rating.exact.problem import Problem
+from quboid.rating.exact.links import Groups, grouped
+from quboid.rating.exact.neighbours import compatible, may_follow
+from quboid.rating.exact.problem import Problem, Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,30 +59,34 @@ class Compact:
     def presolved(self) -> "Compact":
         """A bit that clashes with every bit of a neighbouring grade can never be set, so it goes."""
         arcs, pairs = list(self.arcs), range(len(self.arcs) - 1)
-        for pair, side in (*((pair, 1) for pair in pairs), *((pair, 0) for pair in reversed(pairs))):
-            safer, riskier, count = arcs[pair], arcs[pair + 1], len(self.cuts[pair + 1])
-            arriving, leaving, kept = (
-                grouped(safer["end"], count),
-                grouped(riskier["start"], count),
-                np.zeros(len(arcs[pair + side]), bool),
-            )
-            for cut in np.flatnonzero(np.diff(arriving.offsets) * np.diff(leaving.offsets)).tolist():
-                meeting = arriving.at(cut), leaving.at(cut)
-                kept[meeting[side]] = compatible(self.problem.terms, safer[meeting[0]], riskier[meeting[1]]).any(
-                    1 - side
-                )
-            arcs[pair + side] = arcs[pair + side][kept]
+        for pair, forward in (*((pair, True) for pair in pairs), *((pair, False) for pair in reversed(pairs))):
+            own, others = arcs[pair + forward], arcs[pair + (not forward)]
+            meeting = grouped(others["end" if forward else "start"], len(self.cuts[pair + 1]))
+            arcs[pair + forward] = own[_has_neighbour(self.problem.terms, own, others, meeting, forward)]
         return replace(self, arcs=arcs)
 
-    def compiled(self, costs: list[Floats]) -> Compiled:
+    def compiled(self, costs: list[Floats], weights: Weights = "safe") -> Compiled:
         model = Model()
-        bits: list[Any] = [model.binary(f"grade{number}", len(own)) for number, own in enumerate(costs, 1)]
-        model.minimize(np.concatenate(costs) @ np.concatenate(bits))
-        model.add(np.stack([chosen.sum() for chosen in bits]) == 1, "one")
-        clashes = [(bits[pair] @ self.clashes(pair)) @ bits[pair + 1] for pair in range(len(bits) - 1)]
-        model.add(cast(Expression, np.stack(clashes)) <= 0, "neighbours")
-        return compile_model(model.flat(), method="product", presolve=False)
+        bits: Any = np.concatenate([model.binary(f"grade{number}", len(own)) for number, own in enumerate(costs, 1)])
+        model.minimize(np.concatenate(costs) @ bits)
+        model.add((self.grades[:, 0] == np.arange(len(costs))[:, None]) @ bits == 1, "one")
+        clashes = sparse.block_diag([sparse.coo_array(self.clashes(pair)) for pair in range(len(costs) - 1)], "csr")
+        model.add(bits[: -len(costs[-1])] @ (clashes @ bits[len(costs[0]) :]) <= 0, "neighbours")
+        return compile_model(model.flat(), "product", weights, presolve=False)
 
     def clashes(self, pair: int) -> Mask:
         safer, riskier = self.arcs[pair : pair + 2]
         return np.asarray((safer["end"][:, None] != riskier["start"]) | ~compatible(self.problem.terms, safer, riskier))
+
+
+@kernel
+def _has_neighbour(terms: Terms, arcs: Records, others: Records, meeting: Groups, others_are_safer: bool) -> Mask:
+    found = np.zeros(len(arcs), np.bool_)
+    for number, arc in enumerate(arcs):
+        cut = arc.start if others_are_safer else arc.end
+        for place in range(meeting.offsets[cut], meeting.offsets[cut + 1]):
+            other = others[meeting.order[place]]
+            if may_follow(terms, other, arc) if others_are_safer else may_follow(terms, arc, other):
+                found[number] = True
+                break
+    return found

@@ -63,11 +63,17 @@ class Harvest:
     _landscape: Landscape | None = field(default=None, repr=False)
 
     def sample(
-        self, compiled: Compiled, grades: Indices | None = None, free: Indices | None = None, **work: Any
+        self,
+        compiled: Compiled,
+        grades: Indices | None = None,
+        free: Indices | None = None,
+        keep: bool = True,
+        **work: Any,
     ) -> list[Cuts | None]:
         """The cuts of each distinct sample, valid or not; None where it is no scale at all.
 
-        With `free`, only those bits are sampled, and the others stay as they are in the start.
+        With `free`, only those bits are sampled, and the others stay as they are in the start. Unless `keep`,
+        the samples only guide the search, and neither they nor their QUBO can be the result.
         """
         if self._landscape is None or self._landscape.qubo is not compiled.qubo:
             self._landscape = Landscape(compiled.qubo)
@@ -76,6 +82,8 @@ class Harvest:
         states, counts = self._states(self._landscape, request, free)
         decoder = replace(self.decoder, grades=grades)
         found, before = [decoder.cuts(bits) for bits in states], self.rank
+        if not keep:
+            return found
         for cuts, times in zip(found, counts.tolist(), strict=True):
             self.samples += times
             self.valid += times * (cuts is not None and self._keeps(cuts))

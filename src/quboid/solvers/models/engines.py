@@ -11,6 +11,7 @@ from quboid.compiler.scaling import units
 from quboid.highs import linear_programme
 from quboid.model.polynomials import NO_FACTOR, Floats, Polynomials
 from quboid.progress import Clock
+from quboid.scip import has_run
 
 HIGHS_PRECISION, SCIP_PRECISION = 1e-12, 1e-8  # relative to the largest cost
 
@@ -145,11 +146,7 @@ def _by_scip(program: Program, objective: Polynomials, seconds: float, seed: int
             "randomization/randomseedshift": seed % 2**31,
         }
     )
-    try:
-        engine.optimizeNogil()
-    except Exception as error:  # PySCIPOpt has no class of its own for numerical trouble
-        if "LP solver" not in str(error):
-            raise
+    if not has_run(engine):
         return False
     if engine.getNSols():
         hand_in()
