@@ -71,7 +71,7 @@ def settle(
             output.note(message)
     with output.progress_display() as progress, options.executor(scheduler) as executor:
         if invoices is None:
-            day = synthetic_day(seed=seed) | (usual._asdict() if usual else {})
+            day = synthetic_day(30 if solver == "qubo" else 400, seed) | (usual._asdict() if usual else {})
             settlement = job.settle(**day, **settings, executor=executor, progress=progress)
         else:
             settlement = job.settle_ledger(ledger, **settings, executor=executor, progress=progress)

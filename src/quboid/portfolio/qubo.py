@@ -1,6 +1,6 @@
 """The portfolio paper's QUBO (27)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -110,12 +110,12 @@ class Formulation:
 class Sampled:
     """The whole QUBO, with the prices that gave the best sample, or else the last."""
 
-    formulation: Formulation
+    formulation: Formulation = field(repr=False)
     prices: Prices
     rounds: int
     samples: int
     feasible_share: float
-    points: tuple[tuple[float, float], ...]
+    points: tuple[tuple[float, float], ...] = field(repr=False)
     """The volatility and the return of some of the valid samples."""
 
     @cached_property
