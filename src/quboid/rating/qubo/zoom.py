@@ -113,7 +113,7 @@ class Rounds:
             self.random,
         )
         compact, is_valid = Compact.over(problem, candidates), loss_of(problem, centre) < math.inf
-        if is_valid and problem.terms.objective == CONCENTRATION:
+        if is_valid and self.harvest.best and problem.terms.objective == CONCENTRATION:
             compact = within(compact, spread_of(problem, centre))
         compact = compact.presolved()
         lesson.plenty = min(max(lesson.plenty * (self.budget / (compact.size + self.budget / 4)) ** 0.3, 0.5), 10)
