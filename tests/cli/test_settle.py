@@ -38,3 +38,7 @@ def test_a_fault_names_its_row(quboid, name, old, new, message):
     Path(name).write_text(Path(name).read_text().replace(old, new))
     run = quboid("settle", "invoices.csv", "--accounts", "accounts.csv")
     assert (run.code, message in run.err) == (2, True), run.err
+
+
+def test_the_qubo_demo_settles_something(quboid):
+    assert quboid("settle", "--demo", "--solver", "qubo", "--rounds", 8, "--time-limit", 100, "--json").json["settled"]

@@ -168,6 +168,13 @@ def test_each_route_gives_a_valid_scale_and_its_export_decodes(route, tmp_path):
         assert qb.decode(tmp_path / "scale.qubo", bits) == scale.sampling.decoder.scale(bits)
 
 
+def test_the_first_round_leaves_a_choice_where_the_even_split_is_valid():
+    defaults = [place < 2 * grade for grade in range(1, 5) for place in range(100)]
+    scale = qb.rate(np.arange(400), defaults, grades=4, solver="qubo", max_variables=200, rounds=1)
+    assert qb.rate(np.arange(400), defaults, grades=4).objective == 0
+    assert scale.sampling.qubo.size > 2 * 4
+
+
 def test_no_valid_sample_is_said_plainly():
     with pytest.raises(qb.InfeasibleError, match="None of the QUBO's 2 samples") as refusal:
         qb.rate(

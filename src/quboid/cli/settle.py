@@ -54,7 +54,7 @@ def settle(
     from quboid.formats.workbooks import write_settlement
     from quboid.reports.settlement import settlement_report
     from quboid.settlement import job
-    from quboid.settlement.demo import synthetic_day
+    from quboid.settlement.demo import INVOICES, INVOICES_FOR_A_QUBO, synthetic_day
 
     check_table_suffix(out)
     usual = _usual_account(floor, cap, decimal)
@@ -71,7 +71,8 @@ def settle(
             output.note(message)
     with output.progress_display() as progress, options.executor(scheduler) as executor:
         if invoices is None:
-            day = synthetic_day(30 if solver == "qubo" else 400, seed) | (usual._asdict() if usual else {})
+            size = INVOICES_FOR_A_QUBO if solver == "qubo" else INVOICES
+            day = synthetic_day(size, seed) | (usual._asdict() if usual else {})
             settlement = job.settle(**day, **settings, executor=executor, progress=progress)
         else:
             settlement = job.settle_ledger(ledger, **settings, executor=executor, progress=progress)

@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
+INVOICES = 400
+INVOICES_FOR_A_QUBO = 30  # samples of a large day are seldom valid
 
-def synthetic_day(invoices: int = 400, seed: int = 0, per_party: float = 3.5) -> dict[str, Any]:
+
+def synthetic_day(invoices: int = INVOICES, seed: int = 0, per_party: float = 3.5) -> dict[str, Any]:
     """Keyword arguments for `settle`. A few parties are far busier than the rest, and amounts are log-normal.
 
     A party's floor is -5% of its turnover, and its cap 10%.

@@ -112,8 +112,9 @@ class Rounds:
             int(np.clip(choices, FEWEST_CANDIDATES, MOST_CANDIDATES)),
             self.random,
         )
-        compact, is_valid = Compact.over(problem, candidates), loss_of(problem, centre) < math.inf
-        if is_valid and self.harvest.best and problem.terms.objective == CONCENTRATION:
+        compact = Compact.over(problem, candidates)
+        # Not before the first valid sample: pruning around the even split would leave next to no choice.
+        if self.harvest.best and problem.terms.objective == CONCENTRATION and loss_of(problem, centre) < math.inf:
             compact = within(compact, spread_of(problem, centre))
         compact = compact.presolved()
         lesson.plenty = min(max(lesson.plenty * (self.budget / (compact.size + self.budget / 4)) ** 0.3, 0.5), 10)
